@@ -15,8 +15,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["ORBSIEVE_CACHE"]:  # a cache keeps no listing
         from orbsieve import screen
         from orbsieve.catalog.synthetic import synthetic_catalog
-        from orbsieve.filters.narrowing import narrow
-        from orbsieve.filters.sieve import sieve
+        from orbsieve.filters.chain.narrowing import narrow
+        from orbsieve.filters.chain.sieve import sieve
 
         screen(synthetic_catalog(1000, 0), days=1)
         for loop in (sieve, narrow):

@@ -11,9 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from orbsieve import read_catalog
-from orbsieve.constants import DAY_S
 from orbsieve.paths.fit import fit_arcs
-from orbsieve.times import Window
+from orbsieve.support.times import DAY_S, Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -30,8 +29,8 @@ if __name__ == "__main__":
                 share_of_bounds(trajectories, arcs.take(some), np.linspace(0, 1, 1001)).max(axis=0)
                 for some in np.array_split(np.arange(len(arcs)), len(arcs) // 100 + 1)
             ]
-            tilt, level, phase = np.max(shares, axis=0)
+            tilt, inverse_p, phase = np.max(shares, axis=0)
             print(
                 f"{Path(path).name}, day {day + 1}, {len(arcs):,} arcs: "
-                f"plane {tilt:.2f}, radius {level:.2f}, phase {phase:.2f}"
+                f"plane {tilt:.2f}, radius {inverse_p:.2f}, phase {phase:.2f}"
             )

@@ -13,7 +13,7 @@ import polars as pl
 
 import orbsieve
 from orbsieve.api.pairs import filter_pairs
-from orbsieve.times import parse_instant
+from orbsieve.support.times import parse_instant
 
 DAYS, THRESHOLD_KM = 5, 5.0
 FILTERS = {

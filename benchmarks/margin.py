@@ -12,8 +12,8 @@ from orbsieve import read_catalog
 from orbsieve.study.calibrate import calibrate
 from orbsieve.study.sample import draw_sample
 from orbsieve.study.scoring import Scoring
-from orbsieve.tasks import core_count
-from orbsieve.times import Window, parse_instant
+from orbsieve.support.tasks import core_count
+from orbsieve.support.times import Window, parse_instant
 
 MARGINS = (1.0, 1.1, 1.25)
 TABLES = ("occupancy_km", "radial_km", "start_deg", "end_deg")

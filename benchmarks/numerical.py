@@ -10,8 +10,8 @@ import heyoka as hy
 import numpy as np
 
 from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
-from orbsieve.frames import from_teme
-from orbsieve.times import Window
+from orbsieve.earth.frames import from_teme
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.forces import DEGREE, compile_forces
 from orbsieve.trajectory.numerical.integrator import integrate
 from orbsieve.trajectory.numerical.propagate import BATCH_OBJECTS, start_states

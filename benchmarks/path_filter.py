@@ -19,8 +19,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from sgp4.api import Satrec, SatrecArray
 
-from orbsieve.constants import DAY_S
-from orbsieve.times import UNIX_EPOCH_JD, Window
+from orbsieve.support.times import DAY_S, UNIX_EPOCH_JD, Window
 
 ROUNDS = 5
 DAYS = 5
@@ -37,11 +36,11 @@ def cpu_s(work: Callable[[], object]) -> float:
 
 
 def measure(folder: Path) -> None:
+    from orbsieve.catalog.elements.write import write_catalog
     from orbsieve.catalog.read import read_catalog
     from orbsieve.catalog.synthetic import synthetic_catalog
-    from orbsieve.catalog.write import write_catalog
     from orbsieve.filters.occupancy import count_pairs
-    from orbsieve.filters.path import zonal_filter
+    from orbsieve.filters.orbit_path.pairs import zonal_filter
     from orbsieve.paths.zonal.buffers import load_buffers
     from orbsieve.paths.zonal.theory import ZonalOrbits
     from orbsieve.trajectory.numerical.propagate import start_states
@@ -77,7 +76,7 @@ def measure(folder: Path) -> None:
 
 
 def show_loops() -> None:
-    from orbsieve.filters.ranges import judge_rows
+    from orbsieve.filters.orbit_path.ranges import judge_rows
 
     (assembly,) = judge_rows.inspect_asm().values()
     loops = [(len(PACKED.findall(body)), body.count("\n")) for _, body in LOOP.findall(assembly)]

@@ -14,9 +14,8 @@ from screen import WHOLE
 from sgp4.api import Satrec, SatrecArray
 
 from orbsieve.catalog.read import read_catalog
-from orbsieve.constants import DAY_S
-from orbsieve.jit import compiled
-from orbsieve.times import UNIX_EPOCH_JD, Window
+from orbsieve.kernels.jit import compiled
+from orbsieve.support.times import DAY_S, UNIX_EPOCH_JD, Window
 from orbsieve.trajectory.motion import position_km, sample_positions, sample_scratch
 from orbsieve.trajectory.trajectories import Trajectories
 

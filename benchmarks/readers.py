@@ -18,10 +18,10 @@ from xml.sax.saxutils import escape
 import polars as pl
 from sgp4.api import Satrec
 
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
-from orbsieve.catalog.write import write_catalog
 
 ROUNDS = 5
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from sgp4.api import WGS72, Satrec
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
-from orbsieve.times import to_us
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
+from orbsieve.support.times import to_us
 
 START = datetime(2025, 4, 16, tzinfo=UTC)
 START_US = to_us(START)

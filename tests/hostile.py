@@ -7,11 +7,10 @@ import numpy as np
 import polars as pl
 from orbits import AWKWARD_INCLINATIONS_DEG, EPOCH, catalog_of, mixed_catalog
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
-from orbsieve.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from orbsieve.screening.pipeline import cut
-from orbsieve.times import Window, to_us
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.support.times import Window, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -134,7 +133,7 @@ def population(kind, seed, count, window, threshold_km):
 def _awkward_times(rng, spans, window):
     """Half anywhere; half by the edge of a slice or the window, or by an object's first or last."""
     count = len(spans)
-    slice_edges_s = rng.choice(np.ravel(cut(window.duration_s)), count)
+    slice_edges_s = rng.choice(np.ravel(window.slices), count)
     edges_s = np.choose(
         rng.integers(3, size=count), [slice_edges_s, spans["start_s"], spans["end_s"]]
     )
@@ -153,10 +152,10 @@ def _partners(rng, targets, times_s, window, threshold_km):
     left = _unit(np.cross(up, targets[:, 3:]))
     heading = rng.choice([0, np.pi, 0, np.pi, 1], count) * rng.choice([1, 1, 1, 2], count)
     heading += rng.choice([-1, 0, 1], count) * _log_uniform(rng, 1e-5, 3, count)
-    level = np.cross(left, up) * np.cos(heading)[:, None] + left * np.sin(heading)[:, None]
+    inverse_p = np.cross(left, up) * np.cos(heading)[:, None] + left * np.sin(heading)[:, None]
     speed = 1 + rng.choice([0, 1], (count, 1)) * _log_uniform(rng, 1e-4, 0.4, (count, 1))
     climb = rng.normal(size=(count, 1)) * (speed - 1) / 3
-    velocity = _unit(level + climb * up) * speed * np.sqrt(MU_KM3_S2 / radius_km)
+    velocity = _unit(inverse_p + climb * up) * speed * np.sqrt(MU_KM3_S2 / radius_km)
 
     # Across the relative velocity, so that this is the miss; mostly just inside the threshold.
     across = np.where(
@@ -200,18 +199,20 @@ def _elements_of(states, bstar):
     return catalog_of(*heights_km, np.degrees(np.arccos(pole[:, 2])), angles_deg, bstar).elements
 
 
-def unmatched(stays, others, threshold_km):
-    """The stays that `others` lack, or give another miss for. Those that only graze are excused."""
+def unmatched(encounters, others, threshold_km):
+    """The encounters that `others` lack or give another miss for, unless they only graze."""
     tolerance_km = 2e-4 * min(threshold_km, 1)
     theirs = {}
     for first, second, entry_s, exit_s, _, miss_km in others.tolist():
         theirs.setdefault((first, second), []).append((entry_s, exit_s, miss_km))
     return [
-        stay
-        for stay in stays[stays["miss_km"] < threshold_km - tolerance_km]
+        encounter
+        for encounter in encounters[encounters["miss_km"] < threshold_km - tolerance_km]
         if not any(
-            entry_s - 1e-3 <= stay["tca_s"] <= exit_s + 1e-3
-            and miss_km <= stay["miss_km"] + tolerance_km
-            for entry_s, exit_s, miss_km in theirs.get((stay["first"], stay["second"]), [])
+            entry_s - 1e-3 <= encounter["tca_s"] <= exit_s + 1e-3
+            and miss_km <= encounter["miss_km"] + tolerance_km
+            for entry_s, exit_s, miss_km in theirs.get(
+                (encounter["first"], encounter["second"]), []
+            )
         )
     ]

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from orbsieve.times import to_us
+from orbsieve.support.times import to_us
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
 HOSTILE_NAMES = [
@@ -23,7 +23,7 @@ HOSTILE_NAMES = [
 
 
 def made_up_events(count, objects=500, seed=0):
-    """Straight-line passes at 5 km over a week; one in 50 is slow. Ids 1 to 10 have odd names."""
+    """Pc2d-line passes at 5 km over a week; one in 50 is slow. Ids 1 to 10 have odd names."""
     rng = np.random.default_rng(seed)
     id_1 = rng.integers(1, objects, count)
     id_2 = rng.integers(id_1 + 1, objects + 1)

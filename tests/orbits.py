@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import ELEMENTS, Catalog
-from orbsieve.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arc
-from orbsieve.times import Window
+from orbsieve.support.times import DAY_S, Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 EPOCH = datetime(2025, 3, 1, tzinfo=UTC)
@@ -70,7 +70,7 @@ def positions_km(trajectories, objects, times_s):
 
 
 def share_of_bounds(trajectories, arcs, fractions):
-    """For each arc, the most of its tilt, level and phase errors that is used at these times."""
+    """For each arc, the most of its tilt, 1/r and phase errors that is used at these times."""
     arc = Arc(*arcs.table.astype(float)[:, :, None])
     starts_s, ends_s = arcs.bounds_s.T[:, :, None]
     times_s = np.minimum(starts_s + fractions * (ends_s - starts_s), ends_s)
@@ -82,14 +82,18 @@ def share_of_bounds(trajectories, arcs, fractions):
     radius_km = np.sqrt(x * x + y * y + z * z)
     tilt = np.arcsin(np.clip((z * arc.cos_i - turned.imag * arc.sin_i) / radius_km, -1, 1))
 
-    level = arc.level + arc.level_rate * t
-    vector = (arc.xi + arc.xi_rate * t + 1j * (arc.eta + arc.eta_rate * t)) / level
+    inverse_p = arc.inverse_p + arc.inverse_p_rate * t
+    vector = (arc.xi + arc.xi_rate * t + 1j * (arc.eta + arc.eta_rate * t)) / inverse_p
     e, anomaly = np.abs(vector), theta - np.angle(vector)
-    inverse_r = level * (1 + e * np.cos(anomaly)) + arc.oblate * np.cos(2 * theta)
+    inverse_r = inverse_p * (1 + e * np.cos(anomaly)) + arc.oblate * np.cos(2 * theta)
 
     eccentric = np.arctan2(np.sqrt(1 - e * e) * np.sin(anomaly), e + np.cos(anomaly))
-    mean = np.angle(vector) + eccentric - e * np.sin(eccentric) + arc.wobble * np.sin(2 * theta)
-    lead = np.angle(np.exp(1j * (mean - arc.phase - arc.phase_rate * t - arc.phase_bend * t * t)))
+    mean = (
+        np.angle(vector) + eccentric - e * np.sin(eccentric) + arc.phase_sin_2u * np.sin(2 * theta)
+    )
+    lead = np.angle(
+        np.exp(1j * (mean - arc.phase - arc.phase_rate * t - arc.phase_quadratic * t * t))
+    )
 
-    used = tilt / arc.tilt_error, (1 / radius_km - inverse_r) / arc.level_error
+    used = tilt / arc.tilt_error, (1 / radius_km - inverse_r) / arc.inverse_r_error
     return np.abs([*used, lead / arc.phase_error]).max(axis=2).T

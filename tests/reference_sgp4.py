@@ -3,7 +3,7 @@
 import numpy as np
 from sgp4.api import WGS72, Satrec, SatrecArray
 
-from orbsieve.times import to_us
+from orbsieve.support.times import to_us
 
 UNIX_JULIAN_DATE = 2440587.5
 DAY_US = 86_400_000_000

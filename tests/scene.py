@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from orbits import EPOCH, catalog_of
 
-from orbsieve.catalog.write import write_catalog
+from orbsieve.catalog.elements.write import write_catalog
 
 START = EPOCH
 COUNT = 200

@@ -10,7 +10,7 @@ import pytest
 from scene import FLEET, scene
 
 from orbsieve.api.screen import screen
-from orbsieve.catalog.write import write_catalog
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.cli.main import run
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ name is imported on first use, so that `orbsieve --help` loads no kernel.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from orbsieve.errors import InputError, OptionError, OrbsieveError
+from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
     from orbsieve.api.moid import estimate_moid, moid
@@ -29,6 +29,7 @@ __all__ = [
     "Moid",
     "OptionError",
     "OrbsieveError",
+    "OrbsieveWarning",
     "Probability",
     "Screening",
     "collision_probability",

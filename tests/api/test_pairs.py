@@ -9,18 +9,18 @@ from polars.testing import assert_frame_equal
 
 from orbsieve.api.pairs import filter_pairs
 from orbsieve.api.screen import screen
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
-from orbsieve.catalog.write import write_catalog
 from orbsieve.cli.main import run
-from orbsieve.filters import path
-from orbsieve.filters.verdicts import Verdict
-from orbsieve.filters.zonal import bound_pairs
+from orbsieve.filters.orbit_path import pairs as path
+from orbsieve.filters.orbit_path.verdicts import Verdict
+from orbsieve.filters.orbit_path.zonal import bound_pairs
 from orbsieve.paths.zonal.buffers import load_buffers, radial_cells
 from orbsieve.paths.zonal.domain import inside_domain
 from orbsieve.paths.zonal.extent import occupancy_km
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.times import Window
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.propagate import start_states
 
 KEYS = ["id_1", "id_2"]

@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 from scene import COUNT, DECAYING, DOCKED, FLEET, FORMATION, START, scene, write_scene
 
 from orbsieve.api.screen import screen
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 CATALOG = scene()
 PAIR_IN_FLEET = [pl.col(id).is_in(FLEET) for id in ("id_1", "id_2")]
@@ -80,7 +80,8 @@ def test_cut_offs_and_orders(whole):
 
 
 def test_a_spherical_volume_is_the_threshold(whole):
-    sphere = screen(CATALOG, days=2, threshold_km=1, volume=(5, 5, 5), volume_shape="ellipsoid")
+    with pytest.warns(UserWarning, match="takes the place"):
+        sphere = screen(CATALOG, days=2, threshold_km=1, volume=(5, 5, 5), volume_shape="ellipsoid")
     assert_frame_equal(encounters(sphere.events), encounters(whole.events), abs_tol=2e-4)
 
 

@@ -2,7 +2,7 @@ import pytest
 from catalog_samples import CSV, MESSAGES, THREE_LE, TLE, as_csv, as_oem, changed
 
 from orbsieve.catalog.read import read_catalog
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 
 def minutes(ephemeris):

@@ -7,8 +7,8 @@ from catalog_samples import THREE_LE, as_oem
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
-from orbsieve.errors import OptionError
-from orbsieve.times import Window
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import Window
 
 
 def test_indices_count_through_elements_then_ephemerides():

@@ -9,7 +9,7 @@ from catalog_samples import TEXTS, THREE_LE, as_oem, rows
 
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.survey import survey
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 ROUNDS = 150
 FILES = {name: text.encode() for name, text in TEXTS.items()} | {

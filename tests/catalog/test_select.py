@@ -3,7 +3,7 @@ from catalog_samples import CSV, MESSAGES, THREE_LE, as_csv, as_oem
 
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.select import select
-from orbsieve.errors import OrbsieveError
+from orbsieve.support.errors import OrbsieveError
 
 
 @pytest.fixture(scope="module")

@@ -6,11 +6,11 @@ import pytest
 from catalog_samples import THREE_LE, assert_clean
 from sgp4.api import Satrec, SatrecArray
 
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.survey import survey
 from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
-from orbsieve.catalog.write import write_catalog
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 
 def test_the_seed_decides_the_population():

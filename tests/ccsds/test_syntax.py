@@ -5,7 +5,7 @@ from orbsieve.ccsds.kvn import kvn_line, read_kvn
 from orbsieve.ccsds.read import message_kind, read_fields, read_messages
 from orbsieve.ccsds.times import format_time, parse_time_us, to_utc_us
 from orbsieve.ccsds.xml import xml_element
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 KVN = """a title
 CCSDS_OMM_VERS = 2.0

@@ -10,13 +10,13 @@ from ephemeris_files import START, START_US, ephemeris, fly, oem, oem_segment, s
 from lxml import etree
 
 from orbsieve.api.screen import screen
-from orbsieve.catalog.ephemeris import Covariance
-from orbsieve.catalog.oem import read_oem
+from orbsieve.catalog.elements.write import write_catalog
+from orbsieve.catalog.ephemerides.model import Covariance
+from orbsieve.catalog.ephemerides.oem import read_oem
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
-from orbsieve.catalog.write import write_catalog
 from orbsieve.cli.main import run
-from orbsieve.frames import FRAMES
+from orbsieve.earth.frames import FRAMES
 from orbsieve.output.oem import write_oem
 
 WINDOW = {"start": START, "days": 0.25, "threshold_km": 300}

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 from scipy import stats
 
+from orbsieve.ccsds.cdm.read import COVARIANCE_UNITS, STATE_UNITS
 from orbsieve.cli.main import run
-from orbsieve.risk.cdm import COVARIANCE_UNITS, STATE_UNITS
 
 
 def segment(number, state):

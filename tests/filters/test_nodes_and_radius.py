@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from orbsieve.filters.chain.timing import abreast
 from orbsieve.filters.nodes import MAX_SPREAD, Planes, Sector, have_nodes, node_sectors
 from orbsieve.filters.radius import band
-from orbsieve.filters.timing import abreast
 from orbsieve.paths.model import Shape
 
 
@@ -47,5 +47,5 @@ def test_a_band_holds_the_radius_in_its_sector_and_opposite():
         thetas = theta + np.linspace(-1, 1, 101) * np.arcsin(spread)
         for side in (1, -1):
             conic = side * (shape.xi * np.cos(thetas) + shape.eta * np.sin(thetas))
-            values = shape.level + conic + shape.oblate * np.cos(2 * thetas)
+            values = shape.inverse_p + conic + shape.oblate * np.cos(2 * thetas)
             assert np.abs(values - even - side * odd).max() <= margin

@@ -7,13 +7,13 @@ from lxml import etree
 from polars.testing import assert_frame_equal
 from risk.screened import FAST, NAMES, SLOW, TCA, catalog, events
 
-from orbsieve.errors import OptionError
-from orbsieve.frames import from_teme
+from orbsieve.earth.frames import from_teme
 from orbsieve.output.cdm import write_cdms
 from orbsieve.risk.assess import assess
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.messages import assess_messages, messages_at
-from orbsieve.times import Window, to_us
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import Window, to_us
 
 MIXED = [(1, 2, FAST), (100, 3, FAST), (-1, 100, FAST[::-1]), (1, 4, SLOW)]
 each_syntax = pytest.mark.parametrize("syntax", ["kvn", "xml"])

@@ -7,10 +7,10 @@ import pytest
 from made_up_events import made_up_events, made_up_summary
 from polars.testing import assert_frame_equal
 
-from orbsieve.errors import InputError
 from orbsieve.output.report.write import write_report
 from orbsieve.output.saved import read_summary, read_table
 from orbsieve.output.tables import SUFFIXES, write_table
+from orbsieve.support.errors import InputError
 
 EVENTS = made_up_events(6, seed=1)
 

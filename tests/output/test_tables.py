@@ -9,9 +9,9 @@ import pytest
 from made_up_events import made_up_events
 from polars.testing import assert_frame_equal
 
-from orbsieve.errors import OptionError
 from orbsieve.output.saved import read_table
 from orbsieve.output.tables import SUFFIXES, check_outputs, write_batches, write_json, write_table
+from orbsieve.support.errors import OptionError
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

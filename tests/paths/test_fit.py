@@ -5,14 +5,13 @@ import numpy as np
 import pytest
 from orbits import EPOCH, catalog_of, fitted, mixed_catalog, positions_km, share_of_bounds
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.constants import DAY_S
 from orbsieve.filters.occupancy import shells_km
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arc
-from orbsieve.times import Window, to_us
+from orbsieve.support.times import DAY_S, Window, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 DENSE = np.linspace(0, 1, 701)
@@ -64,9 +63,9 @@ def test_an_ordinary_low_orbit_is_one_tight_arc():
     _, arcs = fitted(catalog_of(540, 560, np.linspace(0, 180, 50), angles_deg, 1e-4))
     arc = Arc(*arcs.table)
     assert len(arcs) == 50
-    assert (arc.level_error / arc.level**2).max() < 0.3
-    assert (arc.tilt_error / arc.level).max() < 0.5
-    assert (arc.phase_error / arc.level).max() < 1
+    assert (arc.inverse_r_error / arc.inverse_p**2).max() < 0.3
+    assert (arc.tilt_error / arc.inverse_p).max() < 0.5
+    assert (arc.phase_error / arc.inverse_p).max() < 1
 
 
 def test_a_short_excursion_in_a_table_is_inside_the_bounds():

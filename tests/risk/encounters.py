@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from orbsieve.constants import MU_KM3_S2
-from orbsieve.frames import for_states, ric_axes
+from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.earth.frames import for_states, ric_axes
 
 RADIUS_KM = 7000.0
 SPEED_KM_S = np.sqrt(MU_KM3_S2 / RADIUS_KM)

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 from risk.encounters import coast, covariance_ric, crossing
 
-from orbsieve.catalog.ephemeris import Covariance, Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris, Segment
 from orbsieve.catalog.model import ELEMENTS, Catalog
-from orbsieve.frames import ric_axes
-from orbsieve.times import to_us
+from orbsieve.earth.frames import ric_axes
+from orbsieve.support.times import to_us
 
 TCA = datetime(2026, 1, 3, 4, 5, 6, 789012, tzinfo=UTC)
 NAMES = ["SAT", "SL-16 R/B", "FENGYUN 1C DEB", ""]

@@ -1,7 +1,7 @@
 import pytest
 
-from orbsieve.errors import InputError, OptionError
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.support.errors import InputError, OptionError
 
 
 def radii_from(tmp_path, text, encoding="utf-8"):

@@ -4,9 +4,9 @@ from risk.encounters import covariance_ric, crossing, inertial, random_encounter
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
-from orbsieve.errors import OptionError
-from orbsieve.frames import for_states
+from orbsieve.earth.frames import for_states
 from orbsieve.risk.probability import collision_probability
+from orbsieve.support.errors import OptionError
 
 ROUND = np.eye(3) * 0.1**2 / 2
 PASS = crossing(1.5, radial_km=0.2)

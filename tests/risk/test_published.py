@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from orbsieve.risk import curved
 from orbsieve.risk.messages import assess_messages, messages_at
+from orbsieve.risk.pc3d import probability as curved
 
 
 def assessed(paths):
@@ -61,7 +61,7 @@ def test_alfano_monte_carlo_over_his_span(data, case, monkeypatch):
     monkeypatch.setattr(curved, "_encounter_s", lambda *_: (-span_s, span_s))
     states = np.array([body.state_teme for body in cdm.objects])
     covariances = np.array([body.covariance_ric for body in cdm.objects])
-    found = curved.curved_probability(states, covariances, cdm.hbr_m / 1000)
+    found = curved.probability_3d(states, covariances, cdm.hbr_m / 1000)
     if case == 11:  # a follower that can enter twice, and is counted each time
         assert 1 < found / expected["PcMC1e8"] < 1.35
     else:

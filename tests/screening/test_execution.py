@@ -14,18 +14,16 @@ from scene import COUNT, scene, write_scene
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.cli.main import run
-from orbsieve.constants import DAY_S
-from orbsieve.errors import OptionError
 from orbsieve.screening import chain
 from orbsieve.screening.execution import run_slices
 from orbsieve.screening.job import Job
-from orbsieve.screening.pipeline import cut
-from orbsieve.tasks import connect
-from orbsieve.times import Window
+from orbsieve.support.errors import OptionError
+from orbsieve.support.tasks import connect
+from orbsieve.support.times import Window, parse_instant
 from orbsieve.trajectory.trajectories import Trajectories
 
 DAYS = 5
-SLICES = cut(DAYS * DAY_S)
+SLICES = Window(parse_instant("now"), DAYS).slices
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +34,7 @@ def job():
 @pytest.fixture(scope="module")
 def expected(job):
     found = plain(run_slices(chain.screen_slice, job, SLICES, threads=1))
-    assert all(len(stays) > 50 for stays, _ in found)
+    assert all(len(encounters) > 50 for encounters, _ in found)
     return found
 
 
@@ -48,7 +46,7 @@ def cluster(tmp_path_factory):
 
 
 def plain(findings):
-    return [(stays.tolist(), list(funnel.items())) for stays, funnel in findings]
+    return [(encounters.tolist(), list(funnel.items())) for encounters, funnel in findings]
 
 
 def resume(job, folder, **options):

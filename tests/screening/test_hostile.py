@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from orbsieve.screening.job import Job
 from orbsieve.screening.pipeline import find_conjunctions
-from orbsieve.times import Window
+from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 BRUTE_STEP_S = 10.0
@@ -22,7 +22,7 @@ def name_of(kind):
 
 
 def screen(trajectories, threshold_km, method):
-    return find_conjunctions(Job(trajectories, threshold_km, method), threads=1).stays
+    return find_conjunctions(Job(trajectories, threshold_km, method), threads=1).encounters
 
 
 @pytest.mark.parametrize(
@@ -87,11 +87,11 @@ def test_both_find_what_a_brute_force_finds_and_invent_nothing(kind):
     minima = list(brute_force(satellites, trajectories, threshold_km))
     assert len(minima) >= 10
     for method in ("chain", "sweep"):
-        stays = screen(trajectories, threshold_km, method)
+        encounters = screen(trajectories, threshold_km, method)
         for first, second, time_s, miss_km in minima:
-            own = stays[(stays["first"] == first) & (stays["second"] == second)]
-            (stay,) = own[(own["entry_s"] - 1e-3 <= time_s) & (time_s <= own["exit_s"] + 1e-3)]
-            assert stay["miss_km"] <= miss_km + METRE
-        for first, second, _, _, tca_s, miss_km in stays.tolist():
+            own = encounters[(encounters["first"] == first) & (encounters["second"] == second)]
+            (encounter,) = own[(own["entry_s"] - 1e-3 <= time_s) & (time_s <= own["exit_s"] + 1e-3)]
+            assert encounter["miss_km"] <= miss_km + METRE
+        for first, second, _, _, tca_s, miss_km in encounters.tolist():
             pair = [satellites[first], satellites[second]]
             assert distance_km(tca_s, pair, window) == pytest.approx(miss_km, abs=METRE)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from orbits import catalog_of, fitted, positions_km
 
-from orbsieve.constants import DAY_S
-from orbsieve.screening.job import STAY
+from orbsieve.screening.encounters import join, merge
+from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.parabola import (
     Parabola,
     distance_km,
@@ -12,7 +12,7 @@ from orbsieve.screening.parabola import (
     squared_excess,
 )
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.screening.stays import join, merge
+from orbsieve.support.times import DAY_S
 
 
 @pytest.mark.parametrize(
@@ -25,10 +25,12 @@ from orbsieve.screening.stays import join, merge
         pytest.param([36000, 36001], [27, 27.02], [0, 0], 8.0, id="transfer orbits"),
     ],
 )
-def test_stays_agree_with_dense_sampling(apogees_km, inclinations_deg, anomalies_deg, threshold_km):
+def test_encounters_agree_with_dense_sampling(
+    apogees_km, inclinations_deg, anomalies_deg, threshold_km
+):
     angles_deg = [[0, 0], [0, 0], anomalies_deg]
     trajectories, _ = fitted(catalog_of(590, np.array(apogees_km), inclinations_deg, angles_deg))
-    stays = search(trajectories.motion, np.array([(1, 0, 0, DAY_S)], CANDIDATE), threshold_km)
+    encounters = search(trajectories.motion, np.array([(1, 0, 0, DAY_S)], CANDIDATE), threshold_km)
 
     def apart_km(times_s):
         one, other = (positions_km(trajectories, k, times_s) for k in range(2))
@@ -37,16 +39,16 @@ def test_stays_agree_with_dense_sampling(apogees_km, inclinations_deg, anomalies
     times_s = np.arange(0, DAY_S + 1)
     distances_km = apart_km(times_s)
     edges = np.flatnonzero(np.diff(distances_km <= threshold_km, prepend=False, append=False))
-    assert len(stays) == len(edges) // 2 > 0
-    for stay, (first, end) in zip(stays, edges.reshape(-1, 2), strict=True):
-        assert first - 1.01 < stay["entry_s"] < first + 0.01
-        assert end - 1.01 < stay["exit_s"] < end + 0.01
-        assert stay["miss_km"] <= distances_km[first:end].min() + 1e-4
-    assert apart_km(stays["tca_s"]) == pytest.approx(stays["miss_km"], abs=1e-4)
-    assert set(stays[["first", "second"]].tolist()) == {(0, 1)}
+    assert len(encounters) == len(edges) // 2 > 0
+    for encounter, (first, end) in zip(encounters, edges.reshape(-1, 2), strict=True):
+        assert first - 1.01 < encounter["entry_s"] < first + 0.01
+        assert end - 1.01 < encounter["exit_s"] < end + 0.01
+        assert encounter["miss_km"] <= distances_km[first:end].min() + 1e-4
+    assert apart_km(encounters["tca_s"]) == pytest.approx(encounters["miss_km"], abs=1e-4)
+    assert set(encounters[["first", "second"]].tolist()) == {(0, 1)}
 
 
-def test_more_stays_than_candidates_all_come_back():
+def test_more_encounters_than_candidates_all_come_back():
     trajectories, _ = fitted(catalog_of(590, 600, [0, 180], [[0, 0], [0, 0], [0, 40]]))
     whole = np.array([(0, 1, 0, DAY_S)], CANDIDATE)
     once = search(trajectories.motion, whole, 50.0)
@@ -74,7 +76,7 @@ def test_merge_joins_pieces_that_touch_or_overlap_and_no_others():
         (0, 1, 51.5, 60.0, 55.0, 1.0),
         (0, 2, 15.0, 40.0, 16.0, 4.0),
     ]
-    assert merge(np.array(pieces[::-1], STAY)).tolist() == [
+    assert merge(np.array(pieces[::-1], ENCOUNTER)).tolist() == [
         (0, 2, 15.0, 40.0, 16.0, 4.0),
         (0, 1, 10.0, 51.0, 25.0, 2.0),
         (0, 1, 51.5, 60.0, 55.0, 1.0),
@@ -83,7 +85,7 @@ def test_merge_joins_pieces_that_touch_or_overlap_and_no_others():
 
 def test_joining_merged_slices_is_merging_everything():
     rng = np.random.default_rng(2)
-    pieces = np.zeros(600, STAY)
+    pieces = np.zeros(600, ENCOUNTER)
     pieces["second"], pieces["miss_km"] = rng.integers(1, 40, 600), rng.random(600)
     starts_s = 100.0 * rng.integers(0, 4, 600)
     times_s = starts_s + np.sort(rng.uniform(-20, 120, 600) + rng.normal(0, 9, (3, 600)), 0).clip(

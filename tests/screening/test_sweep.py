@@ -7,7 +7,7 @@ from orbsieve.screening.grid import LINE, WIDEST_KM, Grid, close_pairs
 from orbsieve.screening.job import Job
 from orbsieve.screening.pipeline import find_conjunctions
 from orbsieve.screening.sweep import STEP_S, trace
-from orbsieve.times import Window
+from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -61,7 +61,7 @@ def test_primaries_choose_among_the_pairs(within_fleet):
     window = Window(EPOCH, 0.1)
     trajectories = Trajectories.of(population(trains, 1, 30, window, 20), window)
     primary = np.arange(len(trajectories)) % 3 == 0
-    everything = find_conjunctions(Job(trajectories, 20, "sweep")).stays
+    everything = find_conjunctions(Job(trajectories, 20, "sweep")).encounters
     primaries = primary[everything["first"]].astype(int) + primary[everything["second"]]
     assert set(primaries) == {0, 1, 2}
 
@@ -70,5 +70,5 @@ def test_primaries_choose_among_the_pairs(within_fleet):
         for method in ("sweep", "chain")
     )
     wanted = everything[(primaries == 1) | (within_fleet & (primaries == 2))]
-    assert sorted(found.stays.tolist()) == sorted(wanted.tolist())
+    assert sorted(found.encounters.tolist()) == sorted(wanted.tolist())
     assert found.funnel["pairs"] == chain.funnel["pairs"]

@@ -7,13 +7,13 @@ import pytest
 from ephemeris_files import START, ephemeris, fly, segment, sgp4_states
 
 from orbsieve.catalog.model import ELEMENTS, Catalog
-from orbsieve.errors import OptionError
-from orbsieve.frames import ric_axes
+from orbsieve.earth.frames import ric_axes
+from orbsieve.screening.encounters import merge
 from orbsieve.screening.job import Job
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.screening.stays import merge
 from orbsieve.screening.volume import Volume, keep_inside
-from orbsieve.times import Window
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 TIMES_S = np.arange(0, 6001.0, 60)
@@ -42,7 +42,7 @@ def swarm():
     return Trajectories.of(Catalog(ELEMENTS.to_frame(), tuple(plans)), WINDOW)
 
 
-def stays_in_sphere(job):
+def encounters_in_sphere(job):
     candidates = [
         (i, j, max(i_from, j_from), min(i_to, j_to))
         for (i, i_from, i_to), (j, j_from, j_to) in combinations(job.trajectories.spans.tolist(), 2)
@@ -51,9 +51,9 @@ def stays_in_sphere(job):
     return merge(search(job.trajectories.motion, np.array(candidates, CANDIDATE), job.threshold_km))
 
 
-def depths(volume, job, stay, times_s):
+def depths(volume, job, encounter, times_s):
     """The size of the smallest such volume that holds the other object: under 1 is inside."""
-    pair = stay["first"], stay["second"]
+    pair = encounter["first"], encounter["second"]
     states = [job.trajectories.states(index, times_s) for index in pair]
     sizes = []
     for side in (0, 1):
@@ -70,33 +70,33 @@ def test_agrees_with_dense_sampling(swarm, shape, primaries):
     volume = Volume(1, 25, 8, shape)
     primary = None if primaries is None else np.isin(np.arange(COUNT), primaries)
     job = Job(swarm, volume.radius_km, primary=primary)
-    stays = stays_in_sphere(job)
-    stays = stays[:: 1 + len(stays) // 150]
-    kept = {(s["first"], s["second"], s["tca_s"]): s for s in keep_inside(volume, job, stays)}
+    encounters = encounters_in_sphere(job)
+    encounters = encounters[:: 1 + len(encounters) // 150]
+    kept = {(s["first"], s["second"], s["tca_s"]): s for s in keep_inside(volume, job, encounters)}
 
     durations_s, closest_outside = [], 0
-    for stay in stays:
-        times_s, step_s = np.linspace(stay["entry_s"], stay["exit_s"], 3000, retstep=True)
-        inside_s = times_s[depths(volume, job, stay, times_s) <= 1]
-        found = kept.get((stay["first"], stay["second"], stay["tca_s"]))
+    for encounter in encounters:
+        times_s, step_s = np.linspace(encounter["entry_s"], encounter["exit_s"], 3000, retstep=True)
+        inside_s = times_s[depths(volume, job, encounter, times_s) <= 1]
+        found = kept.get((encounter["first"], encounter["second"], encounter["tca_s"]))
         if found is None:
             assert not len(inside_s)
             continue
         ends_s = np.array([found["entry_s"], found["exit_s"]])
-        at_ends = depths(volume, job, stay, ends_s)
+        at_ends = depths(volume, job, encounter, ends_s)
         assert (at_ends < 1 + 1e-4).all()
         assert ((at_ends > 1 - 1e-4) | np.isin(ends_s, [0, WINDOW.duration_s])).all()
         if len(inside_s):
             np.testing.assert_allclose(ends_s, inside_s[[0, -1]], rtol=0, atol=step_s + 1e-3)
         durations_s.append(ends_s[1] - ends_s[0])
-        closest_outside += depths(volume, job, stay, [stay["tca_s"]])[0] > 1
+        closest_outside += depths(volume, job, encounter, [encounter["tca_s"]])[0] > 1
     assert closest_outside > 0
     assert min(durations_s) < 5 < 300 < max(durations_s)
-    assert len(kept) < len(stays)
+    assert len(kept) < len(encounters)
 
 
 def test_a_short_gap_between_segments_is_stepped_over():
-    """Stays are joined across a millisecond, in which an ephemeris may have no state."""
+    """Encounters are joined across a millisecond, in which an ephemeris may have no state."""
     path = fly(sgp4_states([0])[0], 0, 700)
     parts = [segment(t, path(t)) for t in (np.array([0, 100.0]), np.array([100.0005, 300]))]
     times_s = TIMES_S[:6]
@@ -104,9 +104,9 @@ def test_a_short_gap_between_segments_is_stepped_over():
     closing[:, 3:] *= 1 - 1 / 150
     plans = ephemeris(*parts), ephemeris(segment(times_s, closing), id=2)
     job = Job(Trajectories.of(Catalog(ELEMENTS.to_frame(), plans), Window(START, 300 / 86400)), 20)
-    stays = stays_in_sphere(job)
-    (stay,) = keep_inside(Volume(1, 7.66, 1), job, stays)
-    assert (stay["entry_s"], stay["exit_s"]) == pytest.approx((150, 300), abs=1)
+    encounters = encounters_in_sphere(job)
+    (encounter,) = keep_inside(Volume(1, 7.66, 1), job, encounters)
+    assert (encounter["entry_s"], encounter["exit_s"]) == pytest.approx((150, 300), abs=1)
 
 
 def test_half_axes():

@@ -5,11 +5,11 @@ from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist
 from zonal_orbits import kepler_state
 
-from orbsieve.constants import MU_KM3_S2
+from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.paths.zonal.field import MU_KM3_S2 as FIELD_MU
 from orbsieve.study.distance import least_distance_km, sampled_curve
 from orbsieve.study.moid import keplerian_moid_km
-from orbsieve.times import Window
+from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 DURATION_S = 21_600.0

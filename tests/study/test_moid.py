@@ -5,10 +5,10 @@ import pytest
 from orbits import EPOCH, catalog_of
 
 from orbsieve.api.moid import estimate_moid, moid
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.catalog.write import write_catalog
 from orbsieve.cli.main import run
-from orbsieve.errors import InputError, OptionError
+from orbsieve.support.errors import InputError, OptionError
 
 CATALOG = catalog_of(
     perigee_km=[500, 515, 560, 600, 130],

@@ -5,7 +5,7 @@ from orbits import EPOCH, catalog_of
 from orbsieve.study.sample import overlapping_pairs, row_blocks
 from orbsieve.study.tally import Histogram, Score
 from orbsieve.study.truth import Polar, Truth, argument_of_latitude, plane_axes, plane_samples
-from orbsieve.times import Window
+from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 COUNT, DAYS = 10, 2.0

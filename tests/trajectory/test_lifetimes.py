@@ -8,8 +8,8 @@ from reference_sgp4 import reference_states, satellites_of
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.constants import DAY_S, EARTH_RADIUS_KM
-from orbsieve.times import Window, parse_instant
+from orbsieve.earth.constants import EARTH_RADIUS_KM
+from orbsieve.support.times import DAY_S, Window, parse_instant
 from orbsieve.trajectory.lifetimes import ABSURD_APOGEES, find_lifetimes
 from orbsieve.trajectory.motion import evaluate
 from orbsieve.trajectory.trajectories import Trajectories

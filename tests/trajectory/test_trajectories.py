@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 from orbits import EPOCH, catalog_of, mixed_catalog
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
-from orbsieve.constants import DAY_S
-from orbsieve.times import Window, to_us
+from orbsieve.support.times import DAY_S, Window, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 

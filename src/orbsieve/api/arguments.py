@@ -6,14 +6,13 @@ import math
 from collections.abc import Collection
 from datetime import date, datetime, time
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-from orbsieve.errors import OptionError
-from orbsieve.times import MAX_WINDOW_DAYS, Window, parse_instant
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import MAX_WINDOW_DAYS, parse_instant
 
-if TYPE_CHECKING:
-    from orbsieve.catalog.model import Catalog
-
+DEFAULT_DAYS = 7
+DEFAULT_THRESHOLD_KM = 5
 MAX_THRESHOLD_KM = 10_000.0  # operators screen at 1 to 50 km
 MAX_THREADS = 1024
 
@@ -59,7 +58,7 @@ def check_threads(threads: int | None) -> int:
     """The number of threads; by default one for each core that the process may use."""
     if threads is not None:
         return check_count("threads", threads, MAX_THREADS)
-    from orbsieve.tasks import core_count  # `--help` imports this module, and need not wait
+    from orbsieve.support.tasks import core_count  # `--help` need not wait for it
 
     return core_count()
 
@@ -71,10 +70,3 @@ def check_start(start: str | date) -> datetime:
     if isinstance(start, date):
         return parse_instant(datetime.combine(start, time()))
     raise OptionError(f"start must be an ISO time, 'now' or a datetime, not {start!r}")
-
-
-def choose_window(catalog: Catalog, start: str | date | None, days: float) -> Window:
-    """The window that was asked for; without a start it begins when the catalogue was current."""
-    return Window(
-        catalog.default_start() if start is None else check_start(start), check_days(days)
-    )

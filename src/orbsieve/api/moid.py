@@ -8,15 +8,16 @@ from warnings import warn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbsieve.api.arguments import check_choice, choose_window
+from orbsieve.api.arguments import check_choice
+from orbsieve.api.inputs import choose_window
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.select import select
-from orbsieve.errors import OptionError
 from orbsieve.study.moid import Moid, estimate_moids, measure_moid
-from orbsieve.times import Window
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.propagate import numerical_catalog, start_states
-from orbsieve.vectors import Floats, Ints
 
 Propagator = Literal["sgp4", "numerical"]
 

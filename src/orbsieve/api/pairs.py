@@ -20,13 +20,13 @@ from orbsieve.api.arguments import (
     check_count,
     check_threads,
     check_threshold,
-    choose_window,
 )
+from orbsieve.api.inputs import choose_window
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.filters.path import PathFilter, fitted_filter, zonal_filter
-from orbsieve.filters.verdicts import Verdict
-from orbsieve.output import wording
+from orbsieve.filters.orbit_path.pairs import PathFilter, fitted_filter, zonal_filter
+from orbsieve.filters.orbit_path.verdicts import Verdict
+from orbsieve.output import summary_text
 from orbsieve.output.tables import (
     FORMAT_VERSION,
     VERSION_KEY,
@@ -37,8 +37,8 @@ from orbsieve.output.tables import (
 from orbsieve.paths.zonal.buffers import Buffers, load_buffers
 from orbsieve.paths.zonal.field import DEFAULT_DEGREE, J
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.progress import Progress, silent
-from orbsieve.times import Window
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.propagate import start_states
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -188,7 +188,7 @@ def run_filter(
         "outside_theory_reasons": dict(reasons.most_common()),
         **_funnel(len(catalog), counts),
         "warnings": [
-            *wording.reading_warnings(catalog),
+            *summary_text.reading_warnings(catalog),
             *filter(None, [catalog.age_warning(window), settings.window_warning(window)]),
         ],
     }

@@ -9,10 +9,11 @@ import polars as pl
 
 from orbsieve.api.arguments import check_choice
 from orbsieve.catalog.model import Catalog, indices_of
-from orbsieve.errors import OptionError
+from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import write_json, write_table
-from orbsieve.output.wording import counted
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.support.arrays import Ints
+from orbsieve.support.errors import OptionError
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -79,7 +80,7 @@ class Screening:
             window=window,
         )
 
-    def _catalog_indices(self, events: pl.DataFrame) -> np.typing.NDArray[np.int64]:
+    def _catalog_indices(self, events: pl.DataFrame) -> Ints:
 
         if isinstance(events, pl.DataFrame) and set(self.events.columns) <= set(events.columns):
             indices = indices_of(self._catalog.ids, events.select("id_1", "id_2").to_numpy())

@@ -1,43 +1,51 @@
 """What a screening is asked to do, checked before any catalogue is read."""
 
-from dataclasses import dataclass, field
-from datetime import datetime
-from typing import Any, Literal, get_args
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar, get_args
 
 from orbsieve.api import arguments
-from orbsieve.api.choice import Choice
-from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.select import select
-from orbsieve.errors import OptionError
+from orbsieve.api.selection import EventSelection
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.screening.job import Method
 from orbsieve.screening.volume import Volume
-from orbsieve.times import Window
-from orbsieve.vectors import Bools
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import Window
 
+Part = TypeVar("Part")
 Propagator = Literal["sgp4", "numerical"]
 
 
 @dataclass(frozen=True)
 class Settings:
-    """All that a result depends on besides the catalogue. `screen` explains the fields."""
+    """All that a result depends on besides its `Inputs`. `screen` explains the fields."""
 
-    start: str | datetime | None = None
-    days: float = 7.0
-    threshold_km: float = 5.0
-    primaries: Any = None
-    exclude_fleet: bool = False
-    volume: Volume | None = None
-    method: Method = "chain"
-    propagator: Propagator = "sgp4"
-    drag: bool = False
-    assumptions: Assumptions = field(default_factory=Assumptions)
-    choice: Choice = field(default_factory=Choice)
+    threshold_km: float
+    exclude_fleet: bool
+    volume: Volume | None
+    method: Method
+    propagator: Propagator
+    drag: bool
+    assumptions: Assumptions
+    selection: EventSelection
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Settings":
+        """From the arguments of `screen`, by name."""
+        if options["start"] is not None:
+            arguments.check_start(options["start"])
+        arguments.check_days(options["days"])
+        if options["exclude_fleet"] and options["primaries"] is None:
+            raise OptionError("there is no fleet to exclude unless primaries are named")
+        parts = {
+            "volume": _call(as_volume, options),
+            "assumptions": _call(Assumptions.of, options),
+            "selection": _call(EventSelection, options),
+        }
+        return _call(cls, {**options, **parts})
 
     def __post_init__(self) -> None:
-        if self.start is not None:
-            arguments.check_start(self.start)
-        arguments.check_days(self.days)
         arguments.check_threshold(self.threshold_km)
         arguments.check_choice("method", self.method, get_args(Method))
         arguments.check_choice("propagator", self.propagator, get_args(Propagator))
@@ -45,8 +53,6 @@ class Settings:
             arguments.check_number(
                 "the volume's reach in km", self.volume.radius_km, arguments.MAX_THRESHOLD_KM
             )
-        if self.exclude_fleet and self.primaries is None:
-            raise OptionError("there is no fleet to exclude unless primaries are named")
         if self.drag and self.propagator != "numerical":
             raise OptionError("drag is an option of the numerical propagator; SGP4 has its own")
 
@@ -55,8 +61,12 @@ class Settings:
         """The distance to screen at: the threshold, or the sphere around the volume."""
         return float(self.volume.radius_km if self.volume else self.threshold_km)
 
-    def select_primaries(self, catalog: Catalog) -> Bools | None:
-        return None if self.primaries is None else select(catalog, self.primaries)
+    @property
+    def warnings(self) -> list[str]:
+        """Of options that another makes void or cuts short."""
+        if self.volume and self.threshold_km != arguments.DEFAULT_THRESHOLD_KM:
+            return ["--volume takes the place of --threshold; --max-miss cuts by distance"]
+        return []
 
     def describe(self, window: Window) -> dict[str, Any]:
         return {
@@ -70,16 +80,22 @@ class Settings:
             "propagator": self.propagator,
             "drag": bool(self.drag),
             **self.assumptions.describe(),
-            **self.choice.describe(),
+            **self.selection.describe(),
         }
 
 
-def as_volume(half_axes_km: Any, shape: Literal["box", "ellipsoid"]) -> Volume | None:
+def _call(part: Callable[..., Part], options: Mapping[str, Any]) -> Part:
+    """Each part of the settings takes the options that it names."""
+    names = inspect.signature(part).parameters
+    return part(**{name: options[name] for name in names if name in options})
+
+
+def as_volume(volume: Any, volume_shape: Literal["box", "ellipsoid"]) -> Volume | None:
     """From `"2,25,25"` or three numbers."""
-    if half_axes_km is None:
-        if shape != "box":
+    if volume is None:
+        if volume_shape != "box":
             raise OptionError("a volume's shape was given, but no volume")
         return None
-    if not isinstance(half_axes_km, str) and hasattr(half_axes_km, "__iter__"):
-        half_axes_km = ",".join(map(str, half_axes_km))
-    return Volume.parse(str(half_axes_km), shape)
+    if not isinstance(volume, str) and hasattr(volume, "__iter__"):
+        volume = ",".join(map(str, volume))
+    return Volume.parse(str(volume), volume_shape)

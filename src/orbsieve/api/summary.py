@@ -9,11 +9,10 @@ import polars as pl
 from orbsieve import __version__
 from orbsieve.api.settings import Settings
 from orbsieve.catalog.model import Catalog
-from orbsieve.output import wording
+from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings
 from orbsieve.screening.job import Job
-from orbsieve.screening.pipeline import cut
 
 
 def summarise(
@@ -41,7 +40,7 @@ def summarise(
             "events_found": found,
             "events": len(events),
             "slow_events": (events["kind"] == "slow").sum(),
-            "slices": len(cut(window.duration_s)),
+            "slices": len(window.slices),
             "funnel": funnel,
             "warnings": [],
             "rejected": [
@@ -53,6 +52,7 @@ def summarise(
     )
     summary["warnings"] = [
         *filter(None, [catalog.age_warning(window), _no_pairs_warning(job)]),
+        *settings.warnings,
         *_absence_warnings(summary),
         *risk_warnings(events, catalog, settings.assumptions),
     ]
@@ -78,12 +78,16 @@ def _absence_warnings(summary: dict[str, Any]) -> list[str]:
     """Some debris decays in every run. A primary that ends, or any gap, could pass for safety."""
     primaries = set(summary["settings"]["primaries"] or ())
     ended = [
-        f"primary {wording.ending_line(row)}" for row in summary["ended"] if row["id"] in primaries
+        f"primary {summary_text.ending_line(row)}"
+        for row in summary["ended"]
+        if row["id"] in primaries
     ]
     gaps = sorted(summary["uncovered"], key=lambda row: row["id"] not in primaries)
     return [
-        *wording.first_few(ended, "primaries that end"),
-        *wording.first_few(list(map(wording.gap_line, gaps)), "gaps, which the summary lists"),
+        *summary_text.first_few(ended, "primaries that end"),
+        *summary_text.first_few(
+            list(map(summary_text.gap_line, gaps)), "gaps, which the summary lists"
+        ),
     ]
 
 

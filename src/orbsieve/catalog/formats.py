@@ -6,14 +6,14 @@ from typing import NoReturn
 
 import polars as pl
 
-from orbsieve.catalog.ephemeris import Ephemeris
-from orbsieve.catalog.omm_ccsds import read_omm
-from orbsieve.catalog.omm_csv import find_heading, read_omm_csv
-from orbsieve.catalog.omm_json import find_json, read_omm_json
+from orbsieve.catalog.elements.omm_ccsds import read_omm
+from orbsieve.catalog.elements.omm_csv import find_heading, read_omm_csv
+from orbsieve.catalog.elements.omm_json import find_json, read_omm_json
+from orbsieve.catalog.elements.tle import holds_tle, read_tle
+from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.records import Batch, UnrecognisedError
-from orbsieve.catalog.tle import holds_tle, read_tle
 from orbsieve.ccsds.xml import read_xml
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 MAX_LINES = 30_000_000  # a million element sets as KVN
 _MARK_WITHIN_CHARACTERS = 20_000
@@ -108,7 +108,7 @@ def _read_ccsds(text: str, mark: re.Pattern[str], source: str) -> list[Batch]:
 
 def _read_ephemerides(kind: str, text: str, source: str) -> list[Ephemeris]:
     """The frame conversions take a while to load, which a catalogue of elements is spared."""
-    from orbsieve.catalog.ocm import read_ocm
-    from orbsieve.catalog.oem import read_oem
+    from orbsieve.catalog.ephemerides.ocm import read_ocm
+    from orbsieve.catalog.ephemerides.oem import read_oem
 
     return (read_oem if kind == "OEM" else read_ocm)(text, source)

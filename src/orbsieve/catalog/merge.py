@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.records import DESIGNATOR_PATTERN, Batch, standard_designator
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 Label = tuple[str, str]
 

@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from orbsieve.catalog.ephemeris import Ephemeris
-from orbsieve.errors import InputError, OptionError
-from orbsieve.times import DAY_US, HOUR_US, Window, from_us
+from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.support.arrays import Ints
+from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.times import DAY_US, HOUR_US, Window, from_us
 
 STALE_DAYS = 14  # SGP4 errs by a kilometre or more for each day from the epoch
 STRAY_US = 3 * DAY_US  # most of a catalogue is renewed daily, so no true download is this late
@@ -64,21 +65,21 @@ class Catalog:
         return pl.concat([listed, pl.DataFrame(tabulated, listed.schema, orient="row")])
 
     @property
-    def ids(self) -> NDArray[np.int64]:
+    def ids(self) -> Ints:
         """The objects' ids, by index."""
         return self.objects["id"].to_numpy()
 
     @property
-    def epochs_us(self) -> NDArray[np.int64]:
+    def epochs_us(self) -> Ints:
         """The epochs of the element sets, by index."""
         return self.elements["epoch"].dt.epoch("us").to_numpy()
 
     def index_of(self, id: int) -> int:
         """The index of the object with this catalogue number."""
-        found = np.flatnonzero(self.ids == id)
-        if not len(found):
+        index = int(indices_of(self.ids, np.array(id))) if len(self) else -1
+        if index < 0:
             raise OptionError(f"object {id} is not in the catalogue")
-        return int(found[0])
+        return index
 
     def take(self, indices: ArrayLike) -> "Catalog":
         """The objects at these indices, or under this mask, each once and in their old order."""
@@ -127,7 +128,7 @@ class Catalog:
         )
 
 
-def indices_of(ids: NDArray[np.int64], wanted: NDArray[np.int64]) -> NDArray[np.int64]:
+def indices_of(ids: Ints, wanted: Ints) -> Ints:
     """Where each wanted id stands among the ids; -1 if nowhere."""
     order = np.argsort(ids)
     found = order[np.searchsorted(ids, wanted, sorter=order).clip(max=len(ids) - 1)]

@@ -5,15 +5,15 @@ from itertools import groupby
 from os import PathLike
 from typing import Any
 
-from orbsieve.catalog import objects
+from orbsieve.catalog.elements import objects
+from orbsieve.catalog.elements.tle import holds_tle
 from orbsieve.catalog.formats import read_any
 from orbsieve.catalog.merge import merge
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.records import Batch
-from orbsieve.catalog.sources import Document, documents_at, documents_in
-from orbsieve.catalog.text import MAX_BYTES, code_page_is_guessed, decode
-from orbsieve.catalog.tle import holds_tle
-from orbsieve.errors import InputError, OptionError
+from orbsieve.support.archives import Document, documents_at, documents_in
+from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.text import MAX_BYTES, code_page_is_guessed, decode
 
 
 def read_catalog(*sources: Any, strict: bool = False) -> Catalog:

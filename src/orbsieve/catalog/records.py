@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from orbsieve.catalog.ephemeris import Ephemeris
+from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import ELEMENTS
-from orbsieve.errors import InputError
-from orbsieve.times import YEARS
+from orbsieve.support.errors import InputError
+from orbsieve.support.times import YEARS
 
 MAX_ID = 999_999_999
 MAX_MEAN_MOTION_REV_DAY = 20.0  # a circular orbit at the Earth's surface makes 17.04

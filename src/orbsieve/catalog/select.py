@@ -7,21 +7,20 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from orbsieve.catalog.ephemeris import Ephemeris
+from orbsieve.catalog.elements.omm_csv import split_row
+from orbsieve.catalog.elements.tle_layout import parse_alpha_5
+from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.merge import merge, same_object
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.omm_csv import split_row
 from orbsieve.catalog.read import read_documents
 from orbsieve.catalog.records import UnrecognisedError
-from orbsieve.catalog.sources import documents_at
-from orbsieve.catalog.text import decode
-from orbsieve.catalog.tle_layout import parse_alpha_5
-from orbsieve.errors import InputError, OptionError
+from orbsieve.support.archives import documents_at
+from orbsieve.support.arrays import Bools
+from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.text import decode
 
 Selector = int | str | PathLike[str] | Catalog
-Mask = NDArray[np.bool_]
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 ID_HEADING = re.compile(
@@ -30,7 +29,7 @@ ID_HEADING = re.compile(
 _LISTED = 5  # ids named in a message
 
 
-def select(catalog: Catalog, selectors: Selector | Iterable[Selector]) -> Mask:
+def select(catalog: Catalog, selectors: Selector | Iterable[Selector]) -> Bools:
     """A mask, by index, of the objects that any selector names. One that names none is an error.
 
     A selector is an id, a designator, a name or a pattern such as `STARLINK*`, several of these
@@ -44,7 +43,7 @@ def select(catalog: Catalog, selectors: Selector | Iterable[Selector]) -> Mask:
     return np.asarray(np.logical_or.reduce(masks))
 
 
-def _select_one(catalog: Catalog, selector: Selector) -> Mask:
+def _select_one(catalog: Catalog, selector: Selector) -> Bools:
     if isinstance(selector, Catalog):
         return _members(catalog, selector, "the selection")
     if isinstance(selector, PathLike):
@@ -69,7 +68,7 @@ def parse_id(text: str) -> int | None:
     return int(text) if _INTEGER.fullmatch(text) else parse_alpha_5(text)
 
 
-def _matches(catalog: Catalog, term: str) -> Mask:
+def _matches(catalog: Catalog, term: str) -> Bools:
     """By id, or else by name or designator in any letter case, with `*` and `?` as wildcards."""
     if (id := parse_id(term)) is not None and (by_id := catalog.ids == id).any():
         return np.asarray(by_id)
@@ -78,7 +77,7 @@ def _matches(catalog: Catalog, term: str) -> Mask:
     return catalog.objects.select(named).to_series().to_numpy()
 
 
-def _select_term(catalog: Catalog, term: str) -> Mask:
+def _select_term(catalog: Catalog, term: str) -> Bools:
     if not term:
         raise OptionError("no object was named")
     if (mask := _matches(catalog, term)).any():
@@ -89,7 +88,7 @@ def _select_term(catalog: Catalog, term: str) -> Mask:
     raise OptionError(f"'{term}' is neither a file nor an object in the catalogue{hint}")
 
 
-def _select_file(catalog: Catalog, path: Path) -> Mask:
+def _select_file(catalog: Catalog, path: Path) -> Bools:
     documents = list(documents_at(path))  # read once: it may be a pipe
     try:
         fleet = merge(read_documents(documents, str(path), strict=False))
@@ -102,7 +101,7 @@ def _select_file(catalog: Catalog, path: Path) -> Mask:
     return _members(catalog, fleet, str(path))
 
 
-def _select_listed(catalog: Catalog, text: str, source: str) -> Mask:
+def _select_listed(catalog: Catalog, text: str, source: str) -> Bools:
     """Ids, several to a line if need be, or one name to a line; or a table with an id column."""
     rows = [
         (number, content)
@@ -138,7 +137,7 @@ def _id_column(rows: list[tuple[int, str]]) -> list[tuple[int, str]]:
     return rows
 
 
-def _members(catalog: Catalog, fleet: Catalog, source: str) -> Mask:
+def _members(catalog: Catalog, fleet: Catalog, source: str) -> Bools:
     unnumbered = fleet.elements.filter(pl.col("id") < 0)
     wanted = fleet.elements["id"].to_numpy()
     wanted = wanted[wanted >= 0]

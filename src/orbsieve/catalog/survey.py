@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.ephemeris import Ephemeris
+from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import STALE_DAYS, Catalog
-from orbsieve.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbsieve.times import DAY_US, from_us, to_us
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.support.times import DAY_S, DAY_US, from_us, to_us
 
 LOW_BELOW_KM = 2000.0
 GEOSYNCHRONOUS_REV_DAY = (0.9, 1.1)  # takes in the graveyard

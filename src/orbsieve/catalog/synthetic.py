@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from orbsieve.catalog.elements.tle_layout import EPOCH_STEP_US, power_value
+from orbsieve.catalog.elements.write import tle_power, write_catalog
 from orbsieve.catalog.model import ELEMENTS, Catalog
-from orbsieve.catalog.tle_layout import EPOCH_STEP_US, power_value
-from orbsieve.catalog.write import tle_power, write_catalog
-from orbsieve.constants import DAY_S, EARTH_RADIUS_KM, MU_KM3_S2
-from orbsieve.errors import OptionError
-from orbsieve.times import DAY_US, parse_instant, to_us
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import DAY_S, DAY_US, parse_instant, to_us
 
 __all__ = ["DEFAULT_EPOCH", "synthetic_catalog", "write_catalog"]
 
@@ -96,7 +96,7 @@ def synthetic_catalog(
     shares = np.array([family.share for family in FAMILIES])
     members = rng.choice(len(FAMILIES), count, p=shares / shares.sum())
 
-    def draw(quantity: str) -> NDArray[np.float64]:
+    def draw(quantity: str) -> Floats:
         mean, deviation = np.array([getattr(family, quantity) for family in FAMILIES])[members].T
         return np.asarray(rng.normal(mean, deviation))
 
@@ -126,6 +126,6 @@ def synthetic_catalog(
     )
 
 
-def _radius_km(altitude_km: NDArray[np.float64]) -> NDArray[np.float64]:
+def _radius_km(altitude_km: Floats) -> Floats:
     """What is drawn too low is reflected upwards, since clipping would pile it into one shell."""
     return EARTH_RADIUS_KM + LOWEST_PERIGEE_KM + np.abs(altitude_km - LOWEST_PERIGEE_KM)

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from orbsieve.ccsds.times import parse_time_us
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 DATA = ""
 """The key of a line that has none, such as a row of a table."""

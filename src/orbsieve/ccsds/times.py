@@ -5,10 +5,11 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from orbsieve.leap_seconds import TT_MINUS_TAI_US, tai_to_utc_us
-from orbsieve.times import UNIX_EPOCH, YEARS
+from orbsieve.earth.leap_seconds import TT_MINUS_TAI_US, tai_to_utc_us
+from orbsieve.support.arrays import Ints
+from orbsieve.support.times import UNIX_EPOCH, YEARS
 
 _AHEAD_OF_TAI_US = {"TAI": 0, "TT": TT_MINUS_TAI_US, "GPS": -19_000_000}
 TIME_SYSTEMS = ("UTC", *_AHEAD_OF_TAI_US)
@@ -54,7 +55,7 @@ def format_time(time_us: int) -> str:
     return str(np.datetime64(int(time_us), "us"))
 
 
-def to_utc_us(system: str, times_us: ArrayLike) -> NDArray[np.int64]:
+def to_utc_us(system: str, times_us: ArrayLike) -> Ints:
     """UTC from the readings of a clock that keeps one of `TIME_SYSTEMS`."""
     readings_us = np.asarray(times_us, dtype=np.int64)
     return readings_us if system == "UTC" else tai_to_utc_us(readings_us - _AHEAD_OF_TAI_US[system])

@@ -7,7 +7,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from orbsieve.ccsds.fields import Field
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 MAX_DEPTH = 32  # the deepest message of the standards has 8 levels
 

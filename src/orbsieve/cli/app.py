@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from orbsieve import __version__
 from orbsieve.cli import commands
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 
 def invoke(arguments: list[str]) -> int:

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from orbsieve.cli.terminal import note, warn
-from orbsieve.errors import OrbsieveError
+from orbsieve.cli.terminal import note, relaying
+from orbsieve.support.errors import OrbsieveError
 
 REFUSED = 2
 INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
@@ -28,11 +28,11 @@ def main() -> NoReturn:
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command line and give its exit code. A fault that the user can mend is one line."""
-    warn.cache_clear()
     try:
         from orbsieve.cli.app import invoke  # slow enough for Ctrl-C to land in it
 
-        code = invoke(list(arguments) or ["--help"])
+        with relaying():
+            code = invoke(list(arguments) or ["--help"])
         sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -4,15 +4,24 @@ Their values are checked as the command line is parsed, so a slip is refused bef
 read or any kernel loaded.
 """
 
+import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
-from orbsieve.api.arguments import check_days, check_start, check_threads, check_threshold
+from orbsieve.api.arguments import (
+    check_days,
+    check_start,
+    check_threads,
+    check_threshold,
+)
+
+Command = Callable[..., None]
 
 
 def checked(check: Callable[[Any], object]) -> Callable[[Any], Any]:
@@ -24,6 +33,43 @@ def checked(check: Callable[[Any], object]) -> Callable[[Any], Any]:
         return value
 
     return callback
+
+
+def passing_on(keywords: Mapping[str, Any]) -> Callable[[Command], Command]:
+    """Give a command an option for each keyword of the public function that it calls.
+
+    The command's `**given` gets those that the user gave, so the defaults are the function's own.
+    """
+
+    def decorate(command: Command) -> Command:
+        def run(**values: Any) -> None:
+            absent = [name for name in keywords if values[name] is None or values[name] is False]
+            command(**{name: value for name, value in values.items() if name not in absent})
+
+        first, *own, _ = inspect.signature(command, eval_str=True).parameters.values()
+        passed = [
+            first.replace(name=name, annotation=kind, default=_absent(kind))
+            for name, kind in keywords.items()
+        ]
+        parameters = [first, *passed, *own]
+        run.__doc__ = command.__doc__
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        vars(run)["__signature__"] = inspect.Signature(parameters)
+        return run
+
+    return decorate
+
+
+def shown(option: Any, default: object) -> Any:
+    """The option, with the default of the function that it is passed on to in its help."""
+    kind, info = get_args(option)
+    info = copy(info)
+    info.show_default = str(default)
+    return Annotated[kind, info]
+
+
+def _absent(kind: Any) -> bool | None:
+    return False if get_args(kind)[0] is bool else None
 
 
 def _limit_threads(threads: int) -> None:

@@ -10,10 +10,10 @@ import polars as pl
 
 from orbsieve.api.result import Screening
 from orbsieve.cli.terminal import is_stdout, note, print_table, say, warn
-from orbsieve.errors import OptionError
-from orbsieve.output import wording
+from orbsieve.output import summary_text
+from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import check_outputs, check_table_path
-from orbsieve.output.wording import counted
+from orbsieve.support.errors import OptionError
 
 SHOWN = 10
 SHOWN_ENDINGS = 3
@@ -81,8 +81,10 @@ def deliver(result: Screening, outputs: Outputs) -> None:
 
 
 def _print_funnel(summary: dict[str, Any]) -> None:
-    say(f"Funnel (pairs are {wording.funnel_note(summary)}):")
-    print_table(("", ""), [(name, f"{n:,}") for name, n in wording.funnel_stages(summary)], "<>")
+    say(f"Funnel (pairs are {summary_text.funnel_note(summary)}):")
+    print_table(
+        ("", ""), [(name, f"{n:,}") for name, n in summary_text.funnel_stages(summary)], "<>"
+    )
 
 
 def _print_endings(summary: dict[str, Any]) -> None:
@@ -90,7 +92,7 @@ def _print_endings(summary: dict[str, Any]) -> None:
         say()
         say(f"SGP4 gives up on {counted(len(ended), 'object')}, screened only until then:")
         for row in sorted(ended, key=lambda row: row["time"], reverse=True)[:SHOWN_ENDINGS]:
-            say(f"  {wording.ending_line(row)}")
+            say(f"  {summary_text.ending_line(row)}")
         if len(ended) > SHOWN_ENDINGS:
             say(f"  and {len(ended) - SHOWN_ENDINGS:,} more, which --summary lists")
 
@@ -99,7 +101,7 @@ def _print_events(result: Screening) -> None:
     events, summary = result.events, result.summary
     slow = summary["slow_events"]
     say()
-    if cut := wording.cut_note(summary):
+    if cut := summary_text.cut_note(summary):
         say(cut)
     elif events.is_empty():
         say("No conjunction was found.")
@@ -110,7 +112,7 @@ def _print_events(result: Screening) -> None:
         say(f"{counted(slow, 'slow encounter')} (docked, in formation or drifting past).")
         if len(events) - slow < SHOWN:  # with room to spare, they crowd out nothing
             _print_leading(events, "slow", summary["settings"]["sort"], SHOWN + slow - len(events))
-    say(wording.SYNTHETIC if summary["settings"].get("synthetic") else wording.CAUTION)
+    say(summary_text.SYNTHETIC if summary["settings"].get("synthetic") else summary_text.CAUTION)
 
 
 def _print_leading(events: pl.DataFrame, kind: str, order: str, count: int) -> None:
@@ -121,8 +123,8 @@ def _print_leading(events: pl.DataFrame, kind: str, order: str, count: int) -> N
     probabilities = [name for name in ("pc_max", "pc", "pc_3d") if leading[name].count()]
     rows = [
         (
-            wording.object_name(row["id_1"], row["name_1"]),
-            wording.object_name(row["id_2"], row["name_2"]),
+            summary_text.object_name(row["id_1"], row["name_1"]),
+            summary_text.object_name(row["id_2"], row["name_2"]),
             row["tca"].strftime("%Y-%m-%d %H:%M:%S.%f")[:-3],
             f"{row['miss_km']:.3f}",
             f"{row['speed_km_s']:.3f}",

@@ -1,9 +1,13 @@
 """The options of `screen`, in the groups that its help shows."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
+
+from orbsieve.api.arguments import DEFAULT_DAYS, DEFAULT_THRESHOLD_KM
+from orbsieve.cli import options
 
 PAIRS = "Pairs and distances"
 RISK = "Probability"
@@ -15,73 +19,6 @@ METHOD = "Method"
 def _option(panel: str, flag: str, metavar: str | None, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, rich_help_panel=panel)
 
-
-Primary = Annotated[
-    list[str] | None,
-    _option(
-        PAIRS,
-        "--primary",
-        "ID,ID|PATTERN|FILE",
-        "Screen only these against all: ids, a name pattern such as 'STARLINK*', or a file of "
-        "ids, elements or ephemerides. May be repeated.",
-    ),
-]
-ExcludeFleet = Annotated[
-    bool, _option(PAIRS, "--exclude-fleet", None, "Leave out pairs of two primaries.")
-]
-Volume = Annotated[
-    str | None,
-    _option(
-        PAIRS,
-        "--volume",
-        "R,I,C",
-        "Screen this volume instead of the threshold: half-axes in km along the primary's "
-        "radial, in-track and cross-track directions.",
-    ),
-]
-VolumeShape = Annotated[
-    Literal["box", "ellipsoid"], _option(PAIRS, "--volume-shape", None, "The volume's shape.")
-]
-
-Hbr = Annotated[
-    float | None, _option(RISK, "--hbr", "METRES", "The combined hard-body radius of a pair.")
-]
-Radii = Annotated[
-    Path | None, _option(RISK, "--radii", "FILE", "Radii of single objects: a CSV of id,radius_m.")
-]
-Uncertainty = Annotated[
-    str | None,
-    _option(
-        RISK,
-        "--uncertainty",
-        "MODEL",
-        "Assume a covariance for objects that have none: a model's name, such as 'socrates', "
-        "or sigmas R,I,C in km.",
-    ),
-]
-
-Sort = Annotated[
-    Literal["time", "distance", "probability"] | None,
-    _option(
-        CHOICE,
-        "--sort",
-        "ORDER",
-        "By time (the default), distance (with --top, the default) or probability.",
-    ),
-]
-MaxMiss = Annotated[
-    float | None, _option(CHOICE, "--max-miss", "KM", "Keep only the events that are this close.")
-]
-MinPc = Annotated[
-    float | None,
-    _option(
-        CHOICE, "--min-pc", "P", "Keep only those this probable; pc_max stands in for a missing pc."
-    ),
-]
-Top = Annotated[int | None, _option(CHOICE, "--top", "N", "Keep only the first N, after sorting.")]
-ExcludeSlow = Annotated[
-    bool, _option(CHOICE, "--exclude-slow", None, "Leave out docked and formation-flying pairs.")
-]
 
 Format = Annotated[
     Literal["orbsieve", "socrates"], _option(FILES, "--format", None, "The table's columns.")
@@ -96,18 +33,114 @@ CdmFormat = Annotated[
     Literal["kvn", "xml"], _option(FILES, "--cdm-format", None, "The CDMs' syntax.")
 ]
 
-Method = Annotated[
-    Literal["chain", "sweep"],
-    _option(
-        METHOD, "--method", None, "The sweep uses no orbit filter: slower, a check on the chain."
-    ),
-]
-Propagator = Annotated[
-    Literal["sgp4", "numerical"],
-    _option(METHOD, "--propagator", None, "How element sets move through the window."),
-]
-Drag = Annotated[bool, _option(METHOD, "--drag", None, "Add drag to the numerical propagator.")]
-Checkpoint = Annotated[
-    Path | None,
-    _option(METHOD, "--checkpoint", "DIR", "Keep finished slices here, and resume from them."),
-]
+
+SCREEN = {
+    "start": options.Start,
+    "days": options.shown(options.Days, DEFAULT_DAYS),
+    "threshold_km": options.shown(options.Threshold, DEFAULT_THRESHOLD_KM),
+    "strict": options.Strict,
+    "threads": options.Threads,
+    "primaries": Annotated[
+        list[str] | None,
+        _option(
+            PAIRS,
+            "--primary",
+            "ID,ID|PATTERN|FILE",
+            "Screen only these against all: ids, a name pattern such as 'STARLINK*', or a file of "
+            "ids, elements or ephemerides. May be repeated.",
+        ),
+    ],
+    "exclude_fleet": Annotated[
+        bool, _option(PAIRS, "--exclude-fleet", None, "Leave out pairs of two primaries.")
+    ],
+    "volume": Annotated[
+        str | None,
+        _option(
+            PAIRS,
+            "--volume",
+            "R,I,C",
+            "Screen this volume instead of the threshold: half-axes in km along the primary's "
+            "radial, in-track and cross-track directions.",
+        ),
+    ],
+    "volume_shape": Annotated[
+        Literal["box", "ellipsoid"],
+        _option(PAIRS, "--volume-shape", None, "The volume's shape; by default a box."),
+    ],
+    "hbr_m": Annotated[
+        float | None, _option(RISK, "--hbr", "METRES", "The combined hard-body radius of a pair.")
+    ],
+    "radii": Annotated[
+        Path | None,
+        _option(RISK, "--radii", "FILE", "Radii of single objects: a CSV of id,radius_m."),
+    ],
+    "uncertainty": Annotated[
+        str | None,
+        _option(
+            RISK,
+            "--uncertainty",
+            "MODEL",
+            "Assume a covariance for objects that have none: a model's name, such as 'socrates', "
+            "or sigmas R,I,C in km.",
+        ),
+    ],
+    "sort": Annotated[
+        Literal["time", "distance", "probability"] | None,
+        _option(
+            CHOICE,
+            "--sort",
+            "ORDER",
+            "By time (the default), distance (with --top, the default) or probability.",
+        ),
+    ],
+    "max_miss_km": Annotated[
+        float | None,
+        _option(CHOICE, "--max-miss", "KM", "Keep only the events that are this close."),
+    ],
+    "min_pc": Annotated[
+        float | None,
+        _option(
+            CHOICE,
+            "--min-pc",
+            "P",
+            "Keep only those this probable; pc_max stands in for a missing pc.",
+        ),
+    ],
+    "top": Annotated[
+        int | None, _option(CHOICE, "--top", "N", "Keep only the first N, after sorting.")
+    ],
+    "exclude_slow": Annotated[
+        bool,
+        _option(CHOICE, "--exclude-slow", None, "Leave out docked and formation-flying pairs."),
+    ],
+    "method": Annotated[
+        Literal["chain", "sweep"],
+        _option(
+            METHOD,
+            "--method",
+            None,
+            "The sweep uses no orbit filter: slower, a check on the chain.",
+        ),
+    ],
+    "propagator": Annotated[
+        Literal["sgp4", "numerical"],
+        _option(METHOD, "--propagator", None, "How element sets move; by default with SGP4."),
+    ],
+    "drag": Annotated[
+        bool, _option(METHOD, "--drag", None, "Add drag to the numerical propagator.")
+    ],
+    "checkpoint": Annotated[
+        Path | None,
+        _option(METHOD, "--checkpoint", "DIR", "Keep finished slices here, and resume from them."),
+    ],
+}
+"""By the keyword of `orbsieve.screen` that each one sets."""
+
+
+def files_named(given: Mapping[str, Any]) -> list[str | Path]:
+    """What may be the name of an input, which no output may then overwrite."""
+    selectors = given.get("primaries", ())
+    return [
+        *(part.strip() for each in selectors for part in (each, *each.split(","))),
+        *(value for value in given.values() if isinstance(value, str | Path)),
+    ]

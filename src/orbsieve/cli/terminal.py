@@ -5,26 +5,23 @@ Nothing here reads markup or passes on control characters, so a name from a file
 
 from __future__ import annotations
 
+import logging
 import re
 import sys
 import time
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from orbsieve.api.arguments import check_start, choose_window
-from orbsieve.output.wording import counted as counted
-from orbsieve.output.wording import reading_warnings
-from orbsieve.output.wording import short_time as short_time
-from orbsieve.progress import Progress
-from orbsieve.times import Window
-
-if TYPE_CHECKING:
-    from orbsieve.catalog.model import Catalog
+from orbsieve.output.summary_text import counted as counted
+from orbsieve.output.summary_text import short_time as short_time
+from orbsieve.support.errors import OrbsieveWarning
+from orbsieve.support.notes import log
+from orbsieve.support.progress import Progress
 
 LOG_INTERVAL_S = 10.0  # between lines of progress where stderr is a file
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -72,40 +69,25 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], align
         print("  " + "  ".join(cells).rstrip())
 
 
-def load_catalog(sources: Sequence[Path], strict: bool = False, *, quiet: bool = False) -> Catalog:
-    """Read the catalogues, warn of what was left out and, unless `quiet`, say what was read."""
-    from orbsieve.catalog.read import read_catalog
-
-    catalog = read_catalog(*sources, strict=strict)
-    for warning in reading_warnings(catalog):
-        warn(warning)
-    if not quiet:
-        announce_catalog(catalog)
-    return catalog
-
-
-def announce_catalog(catalog: Catalog) -> None:
-    line = f"Read {counted(len(catalog), 'object')}"
-    if catalog.superseded:
-        line += f"; {catalog.superseded:,} more set aside for a newer set or an ephemeris"
-    note(line + ".")
+@contextmanager
+def relaying() -> Iterator[None]:
+    """Print what the library logs, and its warnings, as lines like the command's own."""
+    handler, level = _Relay(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    warn.cache_clear()
+    try:
+        with warnings.catch_warnings(action="always", category=OrbsieveWarning):
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
-def choose_start(catalog: Catalog, start: str | None) -> datetime:
-    """The start that was asked for, or else the catalogue's own, which is printed."""
-    if start is not None:
-        return check_start(start)
-    instant = catalog.default_start()
-    note(f"Starting at {short_time(instant)}, from the catalogue's epochs; --start sets another.")
-    return instant
-
-
-def announce_window(catalog: Catalog, start: str | None, days: float) -> Window:
-    """`choose_start`, and a warning if the elements are weeks from the window."""
-    window = choose_window(catalog, choose_start(catalog, start), days)
-    if warning := catalog.age_warning(window):
-        warn(warning)
-    return window
+class _Relay(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        (warn if record.levelno >= logging.WARNING else note)(record.getMessage())
 
 
 @cache
@@ -174,10 +156,10 @@ def progress_bar() -> Iterator[Progress]:
 def _log_progress() -> Progress:
     last_s = time.monotonic()
 
-    def log(task: str, done: int, total: int) -> None:
+    def write(task: str, done: int, total: int) -> None:
         nonlocal last_s
         if time.monotonic() - last_s >= LOG_INTERVAL_S:
             last_s = time.monotonic()
             note(f"{task}: {done:,} of {total:,}")
 
-    return log
+    return write

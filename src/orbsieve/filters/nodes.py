@@ -7,8 +7,8 @@ difference ΔΩ = Ω₂ - Ω₁ alone, and its length is the sine of the mutual 
 
 from typing import NamedTuple
 
-from orbsieve.jit import kernel
-from orbsieve.singles import ONE, TINY, length, single
+from orbsieve.kernels.float32 import ONE, TINY, length, single
+from orbsieve.kernels.jit import kernel
 
 MAX_SPREAD = single(0.7)
 """Up to this spread (44°) two objects that meet are beside the same node, and never one at each.

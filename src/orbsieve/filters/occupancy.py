@@ -6,9 +6,9 @@ a range of indices, so the surviving pairs are never listed.
 
 import numpy as np
 
-from orbsieve.jit import compiled
+from orbsieve.kernels.jit import compiled
 from orbsieve.paths.model import Arcs, amplitude, arc_at, whole_shape
-from orbsieve.vectors import Floats, Ints, Singles
+from orbsieve.support.arrays import Floats, Ints, Singles
 
 
 def shells_km(arcs: Arcs) -> tuple[Floats, Floats]:
@@ -22,8 +22,8 @@ def shells_km(arcs: Arcs) -> tuple[Floats, Floats]:
 def _fill_shells(table: Singles, least_km: Floats, greatest_km: Floats) -> None:
     for k in range(len(least_km)):
         shape = whole_shape(arc_at(table, k))
-        least_km[k] = 1 / (shape.level + amplitude(shape))
-        greatest_km[k] = 1 / max(shape.level - amplitude(shape), 0.0)
+        least_km[k] = 1 / (shape.inverse_p + amplitude(shape))
+        greatest_km[k] = 1 / max(shape.inverse_p - amplitude(shape), 0.0)
 
 
 def overlaps_within(least_km: Floats, top_km: Floats, group: range) -> Ints:

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from orbsieve.filters.nodes import Sector
-from orbsieve.jit import kernel
+from orbsieve.kernels.float32 import HALF, TWO, single
+from orbsieve.kernels.jit import kernel
 from orbsieve.paths.model import Arc, Shape, amplitude, whole_shape
-from orbsieve.singles import HALF, TWO, single
 
 # 1 - cos u = sin²u / (1 + cos u), and cos u > 0.71 in a sector whose spread is within its limit.
 _VERSINE = single(0.585)
@@ -23,7 +23,7 @@ class Allowance(NamedTuple):
     """One object's share of what a threshold allows a pair. The two shares add."""
 
     reach: float  # in the chord between their directions, each taken in its own plane
-    level: float  # in the difference of their 1/r
+    inverse_r: float  # in the difference of their 1/r
 
 
 @kernel
@@ -34,7 +34,7 @@ def band(shape: Shape, sector: Sector) -> Band:
     slope = shape.eta * cos - shape.xi * sin
     conic = abs(slope) + _VERSINE * spread * abs(along)
     oblate = TWO * abs(shape.oblate) * (TWO * abs(sin * cos) + spread)
-    even = shape.level + shape.oblate * (cos * cos - sin * sin)
+    even = shape.inverse_p + shape.oblate * (cos * cos - sin * sin)
     return Band(even, along, (conic + oblate) * spread + shape.error)
 
 
@@ -53,6 +53,6 @@ def allowance(arc: Arc, threshold_km: float) -> Allowance:
     most the arithmetic one, which splits into a share for each object.
     """
     shape = whole_shape(arc)
-    highest = shape.level + amplitude(shape)
+    highest = shape.inverse_p + amplitude(shape)
     share = HALF * threshold_km * highest
     return Allowance(share + arc.tilt_error, share * highest)

@@ -10,18 +10,19 @@ import numpy as np
 import polars as pl
 
 from orbsieve import __version__
-from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.model import Catalog, indices_of
+from orbsieve.ccsds.cdm.read import COVARIANCE_UNITS, LOWER_TRIANGLE, M2_PER_KM2, STATE_UNITS
+from orbsieve.ccsds.cdm.write import SYNTAXES, Group, Value
 from orbsieve.ccsds.fields import COMMENT
 from orbsieve.ccsds.times import format_time
-from orbsieve.errors import OptionError
-from orbsieve.files import replacing
-from orbsieve.frames import Floats, from_teme
-from orbsieve.output.cdm_syntax import SYNTAXES, Group, Value
-from orbsieve.output.wording import CAUTION
+from orbsieve.earth.frames import from_teme
+from orbsieve.output.summary_text import CAUTION
 from orbsieve.risk.assumptions import Assumptions
-from orbsieve.risk.cdm import COVARIANCE_UNITS, LOWER_TRIANGLE, M2_PER_KM2, STATE_UNITS
-from orbsieve.risk.sources import EPHEMERIS, EventCovariances
-from orbsieve.times import Window, to_us
+from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import OptionError
+from orbsieve.support.files import replacing
+from orbsieve.support.times import Window, to_us
 
 FRAME = "EME2000"  # the standard allows EME2000, GCRF and ITRF; not TEME
 UNKNOWN = "UNKNOWN"
@@ -93,9 +94,7 @@ def write_cdms(
 def _with_parties(
     events: pl.DataFrame, states_teme: Floats, catalog: Catalog, assumptions: Assumptions
 ) -> Iterator[tuple[Event, list[_Party]]]:
-    by_id = np.argsort(catalog.ids)
-    ids = events.select("id_1", "id_2").to_numpy()
-    indices = by_id[np.searchsorted(catalog.ids, ids, sorter=by_id)]
+    indices = indices_of(catalog.ids, events.select("id_1", "id_2").to_numpy())
     tca_us = events["tca"].dt.epoch("us").to_numpy()
     covariances = EventCovariances(catalog, assumptions.uncertainty, indices, tca_us, states_teme)
     designators = catalog.objects["designator"].to_list()

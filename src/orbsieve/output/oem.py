@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from orbsieve.catalog.ephemeris import Covariance, Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris, Segment
+from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, NUMBER_COMMENT, STATE_UNITS
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.oem import COVARIANCE_UNITS, NUMBER_COMMENT, STATE_UNITS
 from orbsieve.ccsds.fields import COMMENT
 from orbsieve.ccsds.kvn import kvn_line
 from orbsieve.ccsds.times import format_time
 from orbsieve.ccsds.xml import xml_element
-from orbsieve.files import replacing
-from orbsieve.frames import from_teme, from_teme_matrices, transform
-from orbsieve.times import to_us
-from orbsieve.trajectory.covariance import covariances_teme
+from orbsieve.earth.frames import from_teme, from_teme_matrices, transform
+from orbsieve.support.arrays import Ints
+from orbsieve.support.files import replacing
+from orbsieve.support.times import to_us
+from orbsieve.trajectory.tables.covariance import covariances_teme
 from orbsieve.trajectory.trajectories import Trajectories
-from orbsieve.vectors import Ints
 
 Pairs = list[tuple[str, object]]
 Row = tuple[str, list[str]]  # a time and its numbers

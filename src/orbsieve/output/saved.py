@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from orbsieve.catalog.text import decode, read_bytes, read_text
-from orbsieve.errors import InputError, OptionError
 from orbsieve.output.tables import FORMAT_VERSION, FORMULA, PARQUET_VERSION_KEY, VERSION_KEY
-from orbsieve.times import YEARS, parse_instant
+from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.text import decode, read_bytes, read_text
+from orbsieve.support.times import YEARS, parse_instant
 
 TIME = pl.Datetime("us", "UTC")
 REQUIRED: dict[str, pl.DataType] = {

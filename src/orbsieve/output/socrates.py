@@ -4,9 +4,9 @@ from pathlib import Path
 
 import polars as pl
 
-from orbsieve.errors import OptionError
 from orbsieve.output.tables import table_format, write_table
-from orbsieve.risk.maximum import dilution_km
+from orbsieve.risk.pc2d.maximum import dilution_km
+from orbsieve.support.errors import OptionError
 
 
 def check_socrates_path(path: Path) -> None:

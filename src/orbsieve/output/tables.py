@@ -11,9 +11,9 @@ from typing import IO, Any
 import polars as pl
 import polars.selectors as cs
 
-from orbsieve.errors import OptionError
-from orbsieve.files import check_writable, is_stream, replacing
-from orbsieve.times import iso
+from orbsieve.support.errors import OptionError
+from orbsieve.support.files import check_writable, is_stream, replacing
+from orbsieve.support.times import iso
 
 FORMAT_VERSION = 1
 VERSION_KEY = "format_version"

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from orbsieve.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
-from orbsieve.jit import kernel
-from orbsieve.vectors import Vector, cross, dot, norm, scale, subtract, unit
+from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
+from orbsieve.kernels.jit import kernel
+from orbsieve.kernels.vectors import Vector, cross, dot, norm, scale, subtract, unit
 
 MAX_ECCENTRICITY = 0.98  # past it the mean anomaly is ill-conditioned, and short arcs do better
 

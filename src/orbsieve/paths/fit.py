@@ -10,14 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from orbsieve.jit import compiled, kernel
+from orbsieve.kernels.jit import compiled, kernel, with_room
 from orbsieve.paths.conic import osculating_conic
 from orbsieve.paths.model import FIELDS, Arc, Arcs
 from orbsieve.paths.regression import Samples, fit_arc, new_samples
 from orbsieve.paths.sampling import choose_times
+from orbsieve.support.arrays import Floats, Ints, Singles
 from orbsieve.trajectory.motion import Motion, is_tabulated, sample_positions, sample_scratch, state
 from orbsieve.trajectory.trajectories import Trajectories
-from orbsieve.vectors import Floats, Ints, Singles
 
 # Errors past which two arcs cost less to screen than one. They bear on speed alone.
 _LOOSE_RADIUS_KM = 10.0  # at the perigee
@@ -54,14 +54,16 @@ def fit_arcs(trajectories: Trajectories, start_s: float, end_s: float, pool: Exe
 
 def _fit_spans(motion: Motion, origin_s: float, objects: Ints, spans_s: Floats) -> Arcs:
     samples, scratch = new_samples(), sample_scratch()
-    room = 2 * len(objects) + 512
-    while True:
-        owners, bounds_s = np.empty(room, np.int64), np.empty((room, 2))
-        table = np.empty((FIELDS, room), np.float32)
-        count = _fit(motion, objects, spans_s, origin_s, samples, scratch, owners, bounds_s, table)
-        if count <= room:
-            return Arcs(origin_s, owners[:count], bounds_s[:count], table[:, :count])
-        room = count
+
+    def allocate(room: int) -> tuple[Ints, Floats, Singles]:
+        return np.empty(room, np.int64), np.empty((room, 2)), np.empty((FIELDS, room), np.float32)
+
+    (owners, bounds_s, table), count = with_room(
+        2 * len(objects) + 512,
+        allocate,
+        lambda out: _fit(motion, objects, spans_s, origin_s, samples, scratch, *out),
+    )
+    return Arcs(origin_s, owners[:count], bounds_s[:count], table[:, :count])
 
 
 @compiled
@@ -111,9 +113,9 @@ def _between(start_s: float, end_s: float, fraction: float) -> float:
 
 @kernel
 def _tight(arc: Arc) -> bool:
-    at_perigee = arc.level + math.hypot(arc.xi, arc.eta)
+    at_perigee = arc.inverse_p + math.hypot(arc.xi, arc.eta)
     return (
-        arc.level_error < _LOOSE_RADIUS_KM * at_perigee**2
+        arc.inverse_r_error < _LOOSE_RADIUS_KM * at_perigee**2
         and arc.phase_error < _LOOSE_PHASE
         and arc.tilt_error < _LOOSE_TILT
     )
@@ -122,15 +124,15 @@ def _tight(arc: Arc) -> bool:
 @kernel
 def _usable(arc: Arc) -> bool:
     """Whether the errors are numbers, and small enough to be told from their sines."""
-    return arc.level_error < arc.level and arc.phase_error < 1 and arc.tilt_error < 0.1
+    return arc.inverse_r_error < arc.inverse_p and arc.phase_error < 1 and arc.tilt_error < 0.1
 
 
 @kernel
 def _anywhere(arc: Arc) -> Arc:
     """An arc that claims nothing, so that all its pairs reach the search."""
-    level = 0.5 / _LEAST_RADIUS_KM
+    inverse_p = 0.5 / _LEAST_RADIUS_KM
     return Arc(
         arc.start_s, arc.end_s, 1.0, 0.0, 0.0, 0.0, math.pi,
-        level, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, level,
+        inverse_p, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, inverse_p,
         0.0, 0.0, 0.0, 0.0, math.pi,
     )  # fmt: skip

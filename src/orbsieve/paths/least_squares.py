@@ -2,8 +2,8 @@
 
 import math
 
-from orbsieve.jit import routine, summing
-from orbsieve.vectors import Floats
+from orbsieve.kernels.jit import routine, summing
+from orbsieve.support.arrays import Floats
 
 MAX_TERMS = 7
 _LEAST_DAMPING = 1e-12  # keeps a term that vanishes at every sample from being divided by zero

@@ -5,11 +5,11 @@ measured in the arc's plane. Throughout the arc, the model claims that
 
 - the object is within the angle `tilt_error` of a plane of fixed inclination, whose node is at
   `node + node_rate t`;
-- 1/r is within `level_error` of `level + xi cos θ + eta sin θ + oblate cos 2θ`, where the first
-  three change at their rates. This is a conic with eccentricity vector `(xi, eta) / level`, plus
-  the short-period term of J2;
-- the mean argument of latitude of that conic at θ, plus `wobble sin 2θ`, is within `phase_error`
-  of `phase + phase_rate t + phase_bend t²`, up to whole turns.
+- 1/r is within `inverse_r_error` of `inverse_p + xi cos θ + eta sin θ + oblate cos 2θ`, where the
+  first three change at their rates. This is a conic of semi-latus rectum p, plus the short-period
+  term of J2. `xi` and `eta` are the paper's eccentricity vector (ξ, η), divided by p;
+- the mean argument of latitude of that conic at θ, plus `phase_sin_2u sin 2θ`, is within
+  `phase_error` of `phase + phase_rate t + phase_quadratic t²`, up to whole turns.
 
 The errors also carry the rounding of the single-precision kernels that use the model.
 """
@@ -17,9 +17,9 @@ The errors also carry the rounding of the single-precision kernels that use the 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from orbsieve.jit import kernel
-from orbsieve.singles import HALF, length
-from orbsieve.vectors import Floats, Ints, Singles
+from orbsieve.kernels.float32 import HALF, length
+from orbsieve.kernels.jit import kernel
+from orbsieve.support.arrays import Floats, Ints, Singles
 
 
 class Arc(NamedTuple):
@@ -32,18 +32,18 @@ class Arc(NamedTuple):
     node: float
     node_rate: float
     tilt_error: float
-    level: float
-    level_rate: float
+    inverse_p: float
+    inverse_p_rate: float
     xi: float
     xi_rate: float
     eta: float
     eta_rate: float
     oblate: float
-    level_error: float
+    inverse_r_error: float
     phase: float
     phase_rate: float
-    phase_bend: float
-    wobble: float
+    phase_quadratic: float
+    phase_sin_2u: float
     phase_error: float
 
 
@@ -53,7 +53,7 @@ FIELDS = len(Arc._fields)
 class Shape(NamedTuple):
     """1/r as a function of θ alone."""
 
-    level: float
+    inverse_p: float
     xi: float
     eta: float
     oblate: float
@@ -105,7 +105,7 @@ def node_at(arc: Arc, time_s: float) -> float:
 @kernel
 def shape_rate(arc: Arc) -> float:
     """The fastest that 1/r changes at a fixed θ."""
-    return abs(arc.level_rate) + length(arc.xi_rate, arc.eta_rate)
+    return abs(arc.inverse_p_rate) + length(arc.xi_rate, arc.eta_rate)
 
 
 @kernel
@@ -113,11 +113,11 @@ def shape_near(arc: Arc, time_s: float, within_s: float) -> Shape:
     """The shape at a time, with an error that holds for `within_s` to either side."""
     t = time_s - middle_s(arc)
     return Shape(
-        arc.level + arc.level_rate * t,
+        arc.inverse_p + arc.inverse_p_rate * t,
         arc.xi + arc.xi_rate * t,
         arc.eta + arc.eta_rate * t,
         arc.oblate,
-        arc.level_error + shape_rate(arc) * within_s,
+        arc.inverse_r_error + shape_rate(arc) * within_s,
     )
 
 
@@ -129,5 +129,5 @@ def whole_shape(arc: Arc) -> Shape:
 
 @kernel
 def amplitude(shape: Shape) -> float:
-    """How far 1/r can be from its level, at any θ."""
+    """How far 1/r can be from 1/p, at any θ."""
     return length(shape.xi, shape.eta) + abs(shape.oblate) + shape.error

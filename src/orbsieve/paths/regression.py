@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import kernel, routine
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.trig import atan2, sincos, wrap
+from orbsieve.kernels.vectors import Vector, add, dot, scale, unit
 from orbsieve.paths.conic import MAX_ECCENTRICITY, Conic, node_regression
 from orbsieve.paths.least_squares import MAX_TERMS, largest, regress
 from orbsieve.paths.model import Arc
 from orbsieve.paths.sampling import MAX_SAMPLES
-from orbsieve.trig import atan2, sincos, wrap
-from orbsieve.vectors import Floats, Vector, add, dot, scale, unit
+from orbsieve.support.arrays import Floats
 
 SAFETY = 2.0
 """A bound is this many times the largest residual at the samples, plus a floor. docs/method.md
@@ -23,7 +24,7 @@ gives the reason, and how much of the bounds dense sampling finds in use."""
 
 # The floors are some ten times the rounding of the single-precision kernels.
 ANGLE_FLOOR = 2e-5
-LEVEL_FLOOR = 5e-6  # of 1/r: 35 m in low orbit
+INVERSE_R_FLOOR = 5e-6  # of 1/r: 35 m in low orbit
 TIME_FLOOR_S = 0.02
 
 MAX_NODE_RATE = 3e-6  # rad/s. J2 turns no plane faster than 2e-6; filters count on a slow drift
@@ -62,8 +63,8 @@ class _Plane(NamedTuple):
 class _Shape(NamedTuple):
     """The coefficients of 1/r, with the changes per unit of τ."""
 
-    level: float
-    level_change: float
+    inverse_p: float
+    inverse_p_change: float
     xi: float
     xi_change: float
     eta: float
@@ -83,21 +84,21 @@ def fit_arc(samples: Samples, count: int, guess: Conic, origin_s: float) -> Arc:
 
     plane = _fit_plane(samples, count, guess, half_s, damping)
     tilt = largest(samples.polar, _HEIGHT, count)
-    shape, level_residual = _fit_shape(samples, count, guess, plane, damping)
+    shape, inverse_r_residual = _fit_shape(samples, count, guess, plane, damping)
     phase, phase_residual = _fit_phase(samples, count, shape, guess.mean_motion * half_s, damping)
 
-    shape_change = abs(shape.level_change) + abs(shape.xi_change) + abs(shape.eta_change)
+    shape_change = abs(shape.inverse_p_change) + abs(shape.xi_change) + abs(shape.eta_change)
     phase_change = abs(phase[1]) + 2 * abs(phase[2])
     rounding = TIME_FLOOR_S / half_s
     return Arc(
         start_s - origin_s, end_s - origin_s,
         plane.cos_i, plane.sin_i, plane.node, plane.turn / half_s,
         SAFETY * tilt + ANGLE_FLOOR,
-        shape.level, shape.level_change / half_s,
+        shape.inverse_p, shape.inverse_p_change / half_s,
         shape.xi, shape.xi_change / half_s,
         shape.eta, shape.eta_change / half_s,
         shape.oblate,
-        SAFETY * level_residual + LEVEL_FLOOR * shape.level + shape_change * rounding,
+        SAFETY * inverse_r_residual + INVERSE_R_FLOOR * shape.inverse_p + shape_change * rounding,
         wrap(phase[0]), phase[1] / half_s, phase[2] / half_s**2, phase[3],
         SAFETY * phase_residual + ANGLE_FLOOR + phase_change * rounding,
     )  # fmt: skip
@@ -196,7 +197,7 @@ def _fit_phase(
     residual = regress(rows, count, 4, 3, damping, samples.gram)
 
     swing = math.hypot(shape.xi, shape.eta) + math.hypot(shape.xi_change, shape.eta_change)
-    closed = swing < MAX_ECCENTRICITY * (shape.level - abs(shape.level_change))
+    closed = swing < MAX_ECCENTRICITY * (shape.inverse_p - abs(shape.inverse_p_change))
     phase = anchor + found[0], advance + found[1], found[2], found[3]
     return phase, residual if closed else math.nan
 
@@ -204,9 +205,9 @@ def _fit_phase(
 @kernel
 def _mean_latitude(shape: _Shape, tau: float, cos: float, sin: float) -> float:
     """ω + M, as ω + E less e sin E. The angle from E to ν is twice that of `half`."""
-    per_level = 1 / (shape.level + shape.level_change * tau)
-    ex = (shape.xi + shape.xi_change * tau) * per_level
-    ey = (shape.eta + shape.eta_change * tau) * per_level
+    p_km = 1 / (shape.inverse_p + shape.inverse_p_change * tau)
+    ex = (shape.xi + shape.xi_change * tau) * p_km
+    ey = (shape.eta + shape.eta_change * tau) * p_km
     e_cos, e_sin = ex * cos + ey * sin, ex * sin - ey * cos
     root = math.sqrt(1 - ex * ex - ey * ey)
     half = 1 + root + e_cos

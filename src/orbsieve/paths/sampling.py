@@ -7,10 +7,11 @@ table of states can hold a manoeuvre anywhere, and is sampled throughout.
 
 import math
 
-from orbsieve.jit import kernel, routine
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.trig import sincos
+from orbsieve.kernels.vectors import norm
 from orbsieve.paths.conic import Conic
-from orbsieve.trig import sincos
-from orbsieve.vectors import Floats, norm
+from orbsieve.support.arrays import Floats
 
 MAX_SAMPLES = 1496  # a day of a table; not a power of two, whose rows would collide in the cache
 TABLE_STEP_S = 60.0

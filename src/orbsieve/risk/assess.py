@@ -5,8 +5,8 @@ import polars as pl
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.assumptions import Assumptions
-from orbsieve.risk.maximum import maximum_probability
-from orbsieve.vectors import Floats
+from orbsieve.risk.pc2d.maximum import maximum_probability
+from orbsieve.support.arrays import Floats
 
 COVARIANCE_COLUMNS = pl.Schema(
     {

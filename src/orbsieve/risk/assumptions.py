@@ -9,10 +9,11 @@ from pathlib import Path
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.errors import OptionError
-from orbsieve.frames import Floats
-from orbsieve.risk.radii import DEFAULTS, default_radius_m, radius_fault, read_radii
-from orbsieve.risk.uncertainty import UncertaintyModel, uncertainty_model
+from orbsieve.ccsds.cdm.radius import radius_fault
+from orbsieve.risk.sizes import DEFAULTS, default_radius_m, read_radii
+from orbsieve.risk.uncertainty.models import UncertaintyModel, uncertainty_model
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import OptionError
 
 
 @dataclass(frozen=True)

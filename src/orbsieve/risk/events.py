@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.risk.curved import curved_probability
+from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
+from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.probability import closest_first
-from orbsieve.risk.sources import EventCovariances
-from orbsieve.risk.straight import Straight, straight_probability
-from orbsieve.risk.uncertainty import UncertaintyModel
-from orbsieve.vectors import Floats
+from orbsieve.risk.uncertainty.models import UncertaintyModel
+from orbsieve.risk.uncertainty.sources import EventCovariances
+from orbsieve.support.arrays import Floats
 
 ROWS_AT_ONCE = 4096  # their covariances stay in the processor's cache
 
@@ -26,38 +26,38 @@ def covariance_columns(
     tca_us = events["tca"].dt.epoch("us").to_numpy()
     covariances = EventCovariances(catalog, model, indices, tca_us, states_teme)
     radii_km = events["hbr_m"].to_numpy() / 1000
-    straight = _straight(states_teme, covariances, radii_km)
-    pc_3d = _curved(states_teme, covariances, radii_km, straight)
+    pc_2d = _pc_2d(states_teme, covariances, radii_km)
+    pc_3d = _pc_3d(states_teme, covariances, radii_km, pc_2d)
     columns = {
-        "pc_max": pl.Series(straight.maximum(events["miss_km"].to_numpy(), radii_km)),
-        "pc": pl.Series(straight.pc, nan_to_null=True),
+        "pc_max": pl.Series(pc_2d.maximum(events["miss_km"].to_numpy(), radii_km)),
+        "pc": pl.Series(pc_2d.pc, nan_to_null=True),
         "pc_3d": pl.Series(pc_3d, nan_to_null=True),
         "covariance_1": covariances.labels(0),
         "covariance_2": covariances.labels(1),
     }
     complete = columns["covariance_1"].is_not_null() & columns["covariance_2"].is_not_null()
-    for name, flags in (("pc_doubtful", straight.doubtful), ("pc_mended", straight.mended)):
+    for name, flags in (("pc_doubtful", pc_2d.doubtful), ("pc_mended", pc_2d.remediated)):
         columns[name] = pl.select(pl.when(complete).then(pl.Series(flags))).to_series()
     return columns
 
 
-def _straight(states_teme: Floats, covariances: EventCovariances, radii_km: Floats) -> Straight:
-    straight = Straight.blank(len(states_teme))
+def _pc_2d(states_teme: Floats, covariances: EventCovariances, radii_km: Floats) -> Pc2d:
+    pc_2d = Pc2d.blank(len(states_teme))
     complete = covariances.complete
     for start in range(0, len(complete), ROWS_AT_ONCE):
         rows = complete[start : start + ROWS_AT_ONCE]
         states = states_teme.take(rows, axis=0)
-        straight.put(rows, straight_probability(states, covariances.ric(rows), radii_km[rows]))
-    return straight
+        pc_2d.put(rows, probability_2d(states, covariances.ric(rows), radii_km[rows]))
+    return pc_2d
 
 
-def _curved(
-    states_teme: Floats, covariances: EventCovariances, radii_km: Floats, straight: Straight
+def _pc_3d(
+    states_teme: Floats, covariances: EventCovariances, radii_km: Floats, pc_2d: Pc2d
 ) -> Floats:
-    doubtful = closest_first(np.flatnonzero(straight.doubtful), states_teme, radii_km)
+    doubtful = closest_first(np.flatnonzero(pc_2d.doubtful), states_teme, radii_km)
     given = covariances.given[doubtful].all(axis=1)
     rows = np.concatenate([doubtful[given][:MAX_3D_GIVEN], doubtful[~given][:MAX_3D_ASSUMED]])
     pc_3d = np.full(len(states_teme), np.nan)
     for row, matrices in zip(rows, covariances.ric(rows), strict=True):
-        pc_3d[row] = curved_probability(states_teme[row], matrices, radii_km[row])
+        pc_3d[row] = probability_3d(states_teme[row], matrices, radii_km[row])
     return pc_3d

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.sources import documents_at
-from orbsieve.catalog.text import decode
-from orbsieve.errors import InputError
-from orbsieve.risk.cdm import Cdm, CdmObject, NotCdmError, read_cdms
-from orbsieve.risk.curved import curved_probability
-from orbsieve.risk.maximum import maximum_probability
-from orbsieve.risk.radii import MAX_RADIUS_M, MIN_RADIUS_M, default_radius_m
-from orbsieve.risk.straight import Straight, straight_probability
-from orbsieve.times import from_us
-from orbsieve.vectors import Floats
+from orbsieve.ccsds.cdm.radius import MAX_RADIUS_M, MIN_RADIUS_M
+from orbsieve.ccsds.cdm.read import Cdm, CdmObject, NotCdmError, read_cdms
+from orbsieve.risk.pc2d.maximum import maximum_probability
+from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
+from orbsieve.risk.pc3d.probability import probability_3d
+from orbsieve.risk.sizes import default_radius_m
+from orbsieve.support.archives import documents_at
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import InputError
+from orbsieve.support.text import decode
+from orbsieve.support.times import from_us
 
 ROUNDING_M = 10.0  # a TCA that is rounded to the millisecond moves the states by up to 8 m
 
@@ -111,17 +112,17 @@ def _probabilities(cdm: Cdm, miss_km: Floats, radii_km: Floats) -> tuple[dict[st
         return {"pc_max": pc_max}, [f"no pc: no covariance for {lacking}"]
     states = np.array([body.state_teme for body in cdm.objects])
     covariances = np.array([body.covariance_ric for body in cdm.objects])
-    straight = straight_probability(states[None], covariances[None], radii_km)
-    doubtful = bool(straight.doubtful[0])
-    pc_3d = curved_probability(states, covariances, radii_km[0]) if doubtful else math.nan
+    pc_2d = probability_2d(states[None], covariances[None], radii_km)
+    doubtful = bool(pc_2d.doubtful[0])
+    pc_3d = probability_3d(states, covariances, radii_km[0]) if doubtful else math.nan
     columns = {
-        "pc_max": straight.maximum(miss_km, radii_km)[0],
-        "pc": straight.pc[0],
+        "pc_max": pc_2d.maximum(miss_km, radii_km)[0],
+        "pc": pc_2d.pc[0],
         "pc_doubtful": doubtful,
         "pc_3d": pc_3d,
-        "pc_mended": bool(straight.mended[0]),
+        "pc_mended": bool(pc_2d.remediated[0]),
     }
-    return columns, list(_notes(cdm, straight, pc_3d))
+    return columns, list(_notes(cdm, pc_2d, pc_3d))
 
 
 def hard_body_radius_m(cdm: Cdm) -> tuple[float, str]:
@@ -151,16 +152,16 @@ def _without_covariance(cdm: Cdm) -> str | None:
     return None
 
 
-def _notes(cdm: Cdm, straight: Straight, pc_3d: float) -> Iterator[str]:
-    if math.isnan(straight.pc[0]):
+def _notes(cdm: Cdm, pc_2d: Pc2d, pc_3d: float) -> Iterator[str]:
+    if math.isnan(pc_2d.pc[0]):
         yield "no pc: no relative velocity, so no encounter plane"
-    elif straight.slow[0]:
+    elif pc_2d.slow[0]:
         yield "doubtful: the encounter is slow for its uncertainty"
-    elif straight.bent[0]:
+    elif pc_2d.curvilinear[0]:
         yield "doubtful: the uncertainty bends with the orbit"
-    if straight.doubtful[0] and math.isnan(pc_3d):
+    if pc_2d.doubtful[0] and math.isnan(pc_3d):
         yield "no pc_3d: an orbit is not an ellipse, or the integral did not converge"
-    if straight.mended[0]:
+    if pc_2d.remediated[0]:
         yield "mended: a covariance was not positive definite"
     for number, body in enumerate(cdm.objects, start=1):
         if not body.is_calculated:

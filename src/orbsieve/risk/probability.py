@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbsieve.errors import OptionError
-from orbsieve.risk.curved import curved_probability
-from orbsieve.risk.radii import MAX_RADIUS_M, MIN_RADIUS_M
-from orbsieve.risk.straight import straight_probability
-from orbsieve.vectors import Bools, Floats, Ints
+from orbsieve.ccsds.cdm.radius import MAX_RADIUS_M, MIN_RADIUS_M
+from orbsieve.risk.pc2d.probability import probability_2d
+from orbsieve.risk.pc3d.probability import probability_3d
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.errors import OptionError
 
 MAX_3D = 20  # each takes some 10 ms, as long as 10,000 of the 2-D values
 FARTHEST_KM = 1.5e6  # nothing orbits the Earth beyond its Hill sphere
@@ -65,11 +65,11 @@ def collision_probability(
         [_covariance("covariance_1", covariance_1), _covariance("covariance_2", covariance_2)],
         _radius_km(hbr_m),
     )
-    straight = straight_probability(states, covariances, radii_km, in_ric=in_ric)
+    pc_2d = probability_2d(states, covariances, radii_km, in_ric=in_ric)
     pc_3d = np.full(len(states), np.nan)
-    for row in closest_first(np.flatnonzero(straight.doubtful), states, radii_km)[:max_3d]:
-        pc_3d[row] = curved_probability(states[row], covariances[row], radii_km[row], in_ric=in_ric)
-    columns = (straight.pc, straight.doubtful, pc_3d, straight.mended)
+    for row in closest_first(np.flatnonzero(pc_2d.doubtful), states, radii_km)[:max_3d]:
+        pc_3d[row] = probability_3d(states[row], covariances[row], radii_km[row], in_ric=in_ric)
+    columns = (pc_2d.pc, pc_2d.doubtful, pc_3d, pc_2d.remediated)
     return Probability._make(column.reshape(shape)[()] for column in columns)
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbsieve.filters.narrowing import SPARE_ENCOUNTERS, narrow, new_lanes
+from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.occupancy import (
     batches,
     count_pairs,
@@ -18,16 +19,16 @@ from orbsieve.filters.occupancy import (
     overlaps_within,
     shells_km,
 )
-from orbsieve.filters.sieve import ENCOUNTER, new_verdicts, outline, sieve
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arcs
 from orbsieve.paths.regression import TIME_FLOOR_S
-from orbsieve.screening.job import STAY, Findings, Job, Slice, combine
+from orbsieve.screening.job import ENCOUNTER, Findings, Job, combine
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.vectors import Ints, Records, Singles
+from orbsieve.support.arrays import Ints, Records, Singles
+from orbsieve.support.times import Slice
 
 _PAIRS_PER_TASK = 4_000_000
-_ENCOUNTERS_PER_BATCH = 200_000
+_PASSAGES_PER_BATCH = 200_000
 
 
 def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
@@ -38,7 +39,7 @@ def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
     found = combine(list(pool.map(chain.screen, batches(rows, _PAIRS_PER_TASK))))
     funnel = Counter(pairs=pairs, after_occupancy=count_pairs(rows))
     funnel.update(found.funnel)
-    return Findings(found.stays, funnel)
+    return Findings(found.encounters, funnel)
 
 
 def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Ints, int]:
@@ -69,18 +70,20 @@ class _Chain:
 
     def screen(self, rows: Ints) -> Findings:
         funnel = Counter(after_path=0, after_timing=0, candidates=0)
-        stays = [np.empty(0, STAY)]
-        for encounters in self._encounters(rows, funnel):
-            candidates = self._candidates(encounters)
+        encounters = [np.empty(0, ENCOUNTER)]
+        for passages in self._passages(rows, funnel):
+            candidates = self._candidates(passages)
             funnel.update(candidates=len(candidates))
-            stays.append(search(self.job.trajectories.motion, candidates, self.job.threshold_km))
-        return Findings(np.concatenate(stays), funnel)
+            encounters.append(
+                search(self.job.trajectories.motion, candidates, self.job.threshold_km)
+            )
+        return Findings(np.concatenate(encounters), funnel)
 
-    def _encounters(self, rows: Ints, funnel: Counter[str]) -> Iterator[Records]:
+    def _passages(self, rows: Ints, funnel: Counter[str]) -> Iterator[Records]:
         """Sieve and narrow. Each batch that is yielded is overwritten by the next."""
-        room = _ENCOUNTERS_PER_BATCH + 2 * len(self.arcs)
-        stack = np.empty(room + SPARE_ENCOUNTERS, ENCOUNTER)
-        sharp, lanes = np.empty(_ENCOUNTERS_PER_BATCH, ENCOUNTER), new_lanes()
+        room = _PASSAGES_PER_BATCH + 2 * len(self.arcs)
+        stack = np.empty(room + SPARE_PASSAGES, PASSAGE)
+        sharp, lanes = np.empty(_PASSAGES_PER_BATCH, PASSAGE), new_lanes()
         verdicts = new_verdicts(len(self.arcs))
         while len(rows):
             done, crossing, timely, depth = sieve(self.outlines, rows, verdicts, stack[:room])
@@ -92,13 +95,13 @@ class _Chain:
                 )
                 yield sharp[:count]
 
-    def _candidates(self, encounters: Records) -> Records:
-        """Encounters of arcs as stretches of objects, with their times back in double precision."""
-        arcs, one, other = self.arcs, encounters["first"], encounters["second"]
-        candidates = np.empty(len(encounters), CANDIDATE)
+    def _candidates(self, passages: Records) -> Records:
+        """Passages of arcs as stretches of objects, with their times back in double precision."""
+        arcs, one, other = self.arcs, passages["first"], passages["second"]
+        candidates = np.empty(len(passages), CANDIDATE)
         candidates["first"], candidates["second"] = arcs.object[one], arcs.object[other]
-        start_s = encounters["start_s"].astype(np.float64) + (arcs.origin_s - TIME_FLOOR_S)
-        end_s = encounters["end_s"].astype(np.float64) + (arcs.origin_s + TIME_FLOOR_S)
+        start_s = passages["start_s"].astype(np.float64) + (arcs.origin_s - TIME_FLOOR_S)
+        end_s = passages["end_s"].astype(np.float64) + (arcs.origin_s + TIME_FLOOR_S)
         starts_s, ends_s = arcs.bounds_s.T
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))

@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from orbsieve.errors import OptionError
-from orbsieve.files import replacing
-from orbsieve.screening.job import STAY, Findings, Job, Slice
-from orbsieve.times import iso
+from orbsieve.screening.job import ENCOUNTER, Findings, Job
+from orbsieve.support.errors import OptionError
+from orbsieve.support.files import replacing
+from orbsieve.support.times import Slice, iso
 
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
@@ -58,17 +58,17 @@ class Checkpoint:
     def save(self, number: int, findings: Findings) -> None:
         label = json.dumps([self.manifest, number, findings.funnel])
         with replacing(self._path(number)) as scratch, scratch.open("wb") as file:
-            np.savez(file, label=label, stays=findings.stays)
+            np.savez(file, label=label, stays=findings.encounters)  # its name in version 1
 
     def _read(self, number: int) -> Findings | None:
         try:
             with self._path(number).open("rb") as file, np.load(file) as arrays:
                 manifest, saved_number, funnel = json.loads(arrays["label"].item())
-                stays = arrays["stays"]
+                encounters = arrays["stays"]
         except Exception:  # missing, or damaged in any of the ways that an archive can be
             return None
-        ours = (manifest, saved_number, stays.dtype) == (self.manifest, number, STAY)
-        return Findings(stays, Counter(funnel)) if ours else None
+        ours = (manifest, saved_number, encounters.dtype) == (self.manifest, number, ENCOUNTER)
+        return Findings(encounters, Counter(funnel)) if ours else None
 
     def _path(self, number: int) -> Path:
         return self.folder / f"slice-{number:04d}.npz"

@@ -1,20 +1,22 @@
-"""Stays as users see them: a table of conjunctions."""
+"""Encounters as users see them: a table of conjunctions."""
 
 import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.constants import DAY_S, EARTH_RADIUS_KM, FLATTENING
-from orbsieve.jit import compiled, kernel
+from orbsieve.earth.constants import EARTH_RADIUS_KM, FLATTENING
+from orbsieve.kernels.jit import compiled, kernel
+from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, subtract
 from orbsieve.screening.job import Job
-from orbsieve.tasks import thread_pool
-from orbsieve.vectors import Floats, Ints, Records, Vector, cross, dot, norm, subtract, unit
+from orbsieve.support.arrays import Floats, Ints, Records
+from orbsieve.support.tasks import thread_pool
+from orbsieve.support.times import DAY_S
 
 SLOW_CROSSING_S = 250.0
 """An encounter is `slow` if its speed takes longer than this to cover the threshold (20 m/s at
-5 km). The relative motion then bends within the stay, which may hold several minima."""
+5 km). The relative motion then bends within the encounter, which may hold several minima."""
 
-_STAYS_PER_TASK = 16_384
+_ENCOUNTERS_PER_TASK = 16_384
 _GEOMETRY = (
     "miss_km",
     "speed_km_s",
@@ -29,27 +31,32 @@ _GEOMETRY = (
 
 
 def describe(
-    catalog: Catalog, job: Job, stays: Records, threads: int | None = None
+    catalog: Catalog, job: Job, encounters: Records, threads: int | None = None
 ) -> tuple[pl.DataFrame, Floats]:
-    """A row for each stay, and both objects' TEME states at its closest approach.
+    """A row for each encounter, and both objects' TEME states at its closest approach.
 
     Object 1 is the primary, or else the one with the lower id. Components are those of object 2
     relative to object 1, along object 1's radial, in-track and cross-track axes.
     """
     objects = catalog.objects
-    indices = _ordered(stays, objects["id"].to_numpy(), job)
-    states_teme, geometry = np.empty((len(stays), 2, 6)), np.empty((len(_GEOMETRY), len(stays)))
+    indices = _ordered(encounters, objects["id"].to_numpy(), job)
+    states_teme, geometry = (
+        np.empty((len(encounters), 2, 6)),
+        np.empty((len(_GEOMETRY), len(encounters))),
+    )
 
     def fill(first: int) -> None:
-        rows = slice(first, first + _STAYS_PER_TASK)
-        states_teme[rows] = job.trajectories.states(indices[rows], stays["tca_s"][rows, None])
+        rows = slice(first, first + _ENCOUNTERS_PER_TASK)
+        states_teme[rows] = job.trajectories.states(indices[rows], encounters["tca_s"][rows, None])
         _fill_geometry(states_teme[rows], first, geometry)
 
     with thread_pool(threads) as pool:
-        list(pool.map(fill, range(0, len(stays), _STAYS_PER_TASK)))
+        list(pool.map(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK)))
 
     one, two = (objects.select("id", "name", "epoch")[indices[:, k]] for k in range(2))
-    tca, entry, leave = (_instants(job, stays[name]) for name in ("tca_s", "entry_s", "exit_s"))
+    tca, entry, leave = (
+        _instants(job, encounters[name]) for name in ("tca_s", "entry_s", "exit_s")
+    )
     events = pl.DataFrame(
         {
             "id_1": one["id"],
@@ -74,8 +81,8 @@ def describe(
     ), states_teme
 
 
-def _ordered(stays: Records, ids: Ints, job: Job) -> Ints:
-    first, second = stays["first"].astype(np.int64), stays["second"].astype(np.int64)
+def _ordered(encounters: Records, ids: Ints, job: Job) -> Ints:
+    first, second = encounters["first"].astype(np.int64), encounters["second"].astype(np.int64)
     swap = ids[first] > ids[second]
     if job.primary is not None:
         swap = np.where(job.primary[first] == job.primary[second], swap, job.primary[second])
@@ -93,9 +100,8 @@ def _fill_geometry(states_teme: Floats, first: int, out: Floats) -> None:
         position_km, velocity_km_s = _vectors(states_teme[k - first, 0])
         other_km, other_km_s = _vectors(states_teme[k - first, 1])
         apart_km, apart_km_s = subtract(other_km, position_km), subtract(other_km_s, velocity_km_s)
-        radial, normal = unit(position_km), unit(cross(position_km, velocity_km_s))
         out[0, k], out[1, k] = norm(apart_km), norm(apart_km_s)
-        for axis, direction in enumerate((radial, cross(normal, radial), normal)):
+        for axis, direction in enumerate(ric_directions(position_km, velocity_km_s)):
             out[2 + axis, k] = dot(apart_km, direction)
             out[5 + axis, k] = dot(apart_km_s, direction)
         out[8, k] = _altitude_km(position_km)

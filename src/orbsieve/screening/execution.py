@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from orbsieve.progress import Progress, silent
 from orbsieve.screening.checkpoint import Checkpoint
-from orbsieve.screening.job import Findings, Job, Slice
-from orbsieve.tasks import core_count, cores_per_task, run_tasks, thread_pool
+from orbsieve.screening.job import Findings, Job
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.tasks import core_count, cores_per_task, run_tasks, thread_pool
+from orbsieve.support.times import Slice
 
 _TASK = "Screening"
 

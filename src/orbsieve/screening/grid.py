@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import compiled, kernel
-from orbsieve.trig import nearest_whole
-from orbsieve.vectors import Ints, Records, Vector, add, dot, scale
+from orbsieve.kernels.jit import compiled, kernel, with_room
+from orbsieve.kernels.trig import nearest_whole
+from orbsieve.kernels.vectors import Vector, add, dot, scale
+from orbsieve.support.arrays import Ints, Records
 
 LINE = np.dtype(
     [
@@ -40,13 +41,12 @@ class Grid(NamedTuple):
 
 def close_pairs(grid: Grid, lines: Records, threshold_km: float) -> Ints:
     """Rows of two indices into `lines`: each pair that may come within the threshold, once."""
-    room = len(lines)
-    while True:
-        pairs = np.empty((room, 2), np.int64)
-        count = _close_pairs(grid, lines, float(threshold_km), pairs)
-        if count <= room:
-            return pairs[:count]
-        room = count
+    pairs, count = with_room(
+        len(lines),
+        lambda room: np.empty((room, 2), np.int64),
+        lambda out: _close_pairs(grid, lines, float(threshold_km), out),
+    )
+    return pairs[:count]
 
 
 @compiled

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from orbsieve.support.arrays import Bools, Records
 from orbsieve.trajectory.trajectories import Trajectories
-from orbsieve.vectors import Bools, Records
 
 Method = Literal["chain", "sweep"]
 
-STAY = np.dtype(
+ENCOUNTER = np.dtype(
     [
         ("first", np.int32),  # the two objects' indices, first < second
         ("second", np.int32),
@@ -37,23 +37,18 @@ class Job:
         object.__setattr__(self, "threshold_km", float(self.threshold_km))  # one kernel, not two
 
 
-class Slice(NamedTuple):
-    """A part of the window that is screened on its own, in seconds from the window's start."""
-
-    start_s: float
-    end_s: float
-
-
 class Findings(NamedTuple):
-    """Stays, cut off at the ends of what was searched, and the count of pairs at each stage."""
+    """Encounters, cut off at the ends of what was searched, and the pairs left at each stage."""
 
-    stays: Records
+    encounters: Records
     funnel: Counter[str]
 
 
 def combine(parts: Sequence[Findings]) -> Findings:
-    """The parts' stays, end to end, and the sum of their funnels with its stages kept in order."""
+    """The parts' encounters, end to end, and the sum of their funnels, stage by stage."""
     funnel: Counter[str] = Counter()
     for part in parts:
         funnel.update(part.funnel)
-    return Findings(np.concatenate([np.empty(0, STAY), *(part.stays for part in parts)]), funnel)
+    return Findings(
+        np.concatenate([np.empty(0, ENCOUNTER), *(part.encounters for part in parts)]), funnel
+    )

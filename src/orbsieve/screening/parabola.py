@@ -7,37 +7,37 @@ extremes and threshold crossings can all be found: each lies between two roots o
 import math
 from typing import NamedTuple
 
-from orbsieve.jit import kernel, routine
-from orbsieve.vectors import Vector, add, dot, norm, scale, subtract
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 
 Quartic = tuple[float, float, float, float, float]  # from the constant term up
 
 
 class Parabola(NamedTuple):
-    """`middle + slope τ + bend τ²`, in km."""
+    """`middle + slope τ + quadratic τ²`, in km."""
 
     middle: Vector
     slope: Vector
-    bend: Vector
+    quadratic: Vector
 
 
 @kernel
 def through(first: Vector, middle: Vector, last: Vector) -> Parabola:
-    bend = subtract(scale(add(first, last), 0.5), middle)
-    return Parabola(middle, scale(subtract(last, first), 0.5), bend)
+    quadratic = subtract(scale(add(first, last), 0.5), middle)
+    return Parabola(middle, scale(subtract(last, first), 0.5), quadratic)
 
 
 @kernel
 def distance_km(p: Parabola, tau: float) -> float:
-    return norm(add(p.middle, scale(add(p.slope, scale(p.bend, tau)), tau)))
+    return norm(add(p.middle, scale(add(p.slope, scale(p.quadratic, tau)), tau)))
 
 
 @kernel
 def least_distance_below(p: Parabola) -> float:
-    """A parabola is within half its bend of the straight line midway between chord and tangent."""
-    centre = add(p.middle, scale(p.bend, 0.5))
+    """It is within half its quadratic term of the line midway between chord and tangent."""
+    centre = add(p.middle, scale(p.quadratic, 0.5))
     tau = min(max(-dot(centre, p.slope) / (dot(p.slope, p.slope) + 1e-300), -1.0), 1.0)
-    return norm(add(centre, scale(p.slope, tau))) - 0.5 * norm(p.bend)
+    return norm(add(centre, scale(p.slope, tau))) - 0.5 * norm(p.quadratic)
 
 
 @kernel
@@ -46,9 +46,9 @@ def squared_excess(p: Parabola, threshold_km: float) -> Quartic:
     return (
         dot(p.middle, p.middle) - threshold_km**2,
         2 * dot(p.middle, p.slope),
-        dot(p.slope, p.slope) + 2 * dot(p.middle, p.bend),
-        2 * dot(p.slope, p.bend),
-        dot(p.bend, p.bend),
+        dot(p.slope, p.slope) + 2 * dot(p.middle, p.quadratic),
+        2 * dot(p.slope, p.quadratic),
+        dot(p.quadratic, p.quadratic),
     )
 
 
@@ -56,9 +56,9 @@ def squared_excess(p: Parabola, threshold_km: float) -> Quartic:
 def monotone_breaks(q: Quartic) -> tuple[float, float, float, float, float]:
     """Ascending values of τ from -1 to 1, between which the quartic only rises or only falls."""
     slope = _derivative(q)
-    bend = _derivative(slope)
-    apex = root_or_end(_derivative(bend), -1.0, 1.0)
-    one, two = root_or_end(bend, -1.0, apex), root_or_end(bend, apex, 1.0)
+    quadratic = _derivative(slope)
+    apex = root_or_end(_derivative(quadratic), -1.0, 1.0)
+    one, two = root_or_end(quadratic, -1.0, apex), root_or_end(quadratic, apex, 1.0)
     return (
         -1.0,
         root_or_end(slope, -1.0, one),

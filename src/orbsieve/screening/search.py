@@ -1,4 +1,4 @@
-"""The stepped search: every stay of a pair in a stretch of time, from the trajectories themselves.
+"""The stepped search: each encounter of a pair in a stretch of time, on the true trajectories.
 
 It steps through the stretch with parabolas whose error is bounded. A piece that is clear of the
 threshold by more than that error is passed over, one whose error is negligible is solved, and any
@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.constants import MU_KM3_S2
-from orbsieve.jit import compiled, kernel, routine, signed
-from orbsieve.screening.job import STAY
+from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.kernels.jit import compiled, kernel, routine, signed, with_room
+from orbsieve.kernels.vectors import Vector, add, norm, scale, subtract
+from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.parabola import (
     Parabola,
     distance_km,
@@ -24,8 +25,8 @@ from orbsieve.screening.parabola import (
     squared_excess,
     through,
 )
+from orbsieve.support.arrays import Records
 from orbsieve.trajectory.motion import Motion, position_km
-from orbsieve.vectors import Records, Vector, add, norm, scale, subtract
 
 CANDIDATE = np.dtype(
     [("first", np.int32), ("second", np.int32), ("start_s", np.float64), ("end_s", np.float64)]
@@ -46,19 +47,18 @@ class _Sample(NamedTuple):
 
 
 def search(motion: Motion, candidates: Records, threshold_km: float) -> Records:
-    """The stays within each candidate's stretch, cut off at its ends."""
-    room = len(candidates) + 64
-    while True:
-        stays = np.empty(room, STAY)
-        count = _search(motion, candidates, float(threshold_km), stays)
-        if count <= room:
-            return stays[:count]
-        room = count
+    """The encounters within each candidate's stretch, cut off at its ends."""
+    encounters, count = with_room(
+        len(candidates) + 64,
+        lambda room: np.empty(room, ENCOUNTER),
+        lambda out: _search(motion, candidates, float(threshold_km), out),
+    )
+    return encounters[:count]
 
 
 @compiled
-def _search(motion: Motion, candidates: Records, threshold_km: float, stays: Records) -> int:
-    """Fill `stays` as far as it reaches, and return the room that is needed."""
+def _search(motion: Motion, candidates: Records, threshold_km: float, encounters: Records) -> int:
+    """Fill `encounters` as far as it reaches, and return the room that is needed."""
     tolerance_km = min(TOLERANCE_KM, _RELATIVE_TOLERANCE * threshold_km)
     count = 0
     for candidate in candidates:
@@ -80,7 +80,7 @@ def _search(motion: Motion, candidates: Records, threshold_km: float, stays: Rec
                     parabola, error_km = through(_apart(start), _apart(start), _apart(start)), 0.0
                 if not error_km > tolerance_km:
                     piece = start.time_s, end.time_s
-                    count = _solve(parabola, threshold_km, pair, piece, stays, count)
+                    count = _solve(parabola, threshold_km, pair, piece, encounters, count)
                     break
                 end = middle
             # The error grows as the cube of the step, so this one is likely to be accepted too.
@@ -114,12 +114,12 @@ def _error_km(parabola: Parabola, start: _Sample, middle: _Sample, end: _Sample)
     half_s = 0.5 * (end.time_s - start.time_s)
     lowest_km = min(_lower_km(start), _lower_km(middle), _lower_km(end))
     turn = half_s * math.sqrt(MU_KM3_S2 / lowest_km**3)
-    slope_km, bend_km = norm(parabola.slope), norm(parabola.bend)
+    slope_km, bend_km = norm(parabola.slope), norm(parabola.quadratic)
     fastest_km, farthest_km = slope_km + 2 * bend_km, norm(parabola.middle) + slope_km + bend_km
     by_gravity_km = _PARABOLA_ERROR * turn**2 * (3 * fastest_km + 14 * turn * farthest_km)
 
     tide = subtract(_gravity(middle.second_km), _gravity(middle.first_km))
-    unexplained_km = norm(add(parabola.bend, scale(tide, -0.5 * half_s**2)))
+    unexplained_km = norm(add(parabola.quadratic, scale(tide, -0.5 * half_s**2)))
     return by_gravity_km + 4 * unexplained_km
 
 
@@ -139,10 +139,10 @@ def _solve(
     threshold_km: float,
     pair: tuple[int, int],
     piece_s: tuple[float, float],
-    stays: Records,
+    encounters: Records,
     count: int,
 ) -> int:
-    """Add the stays of one piece, a stretch at a time in which the distance is monotone."""
+    """Add the encounters of one piece, a stretch at a time in which the distance is monotone."""
     excess = squared_excess(parabola, threshold_km)
     breaks = monotone_breaks(excess)
     for k in range(len(breaks) - 1):
@@ -156,7 +156,7 @@ def _solve(
         elif high_km > threshold_km:
             high = root_or_end(excess, low, high)
         times_s = _time_s(piece_s, low), _time_s(piece_s, high), _time_s(piece_s, closest)
-        count = _add_stay(stays, count, pair, times_s, miss_km)
+        count = _add_encounter(encounters, count, pair, times_s, miss_km)
     return count
 
 
@@ -166,26 +166,26 @@ def _time_s(piece_s: tuple[float, float], tau: float) -> float:
 
 
 @kernel
-def _add_stay(
-    stays: Records,
+def _add_encounter(
+    encounters: Records,
     count: int,
     pair: tuple[int, int],
     times_s: tuple[float, float, float],
     miss_km: float,
 ) -> int:
-    """Lengthen the last stay if this one continues it, or else begin another."""
+    """Lengthen the last encounter if this one continues it, or else begin another."""
     entry_s, exit_s, tca_s = times_s
-    if 0 < count <= len(stays):
-        last = stays[count - 1]
+    if 0 < count <= len(encounters):
+        last = encounters[count - 1]
         same_pair = last["first"] == pair[0] and last["second"] == pair[1]
         if same_pair and last["entry_s"] <= entry_s <= last["exit_s"]:
             last["exit_s"] = max(last["exit_s"], exit_s)
             if miss_km < last["miss_km"]:
                 last["tca_s"], last["miss_km"] = tca_s, miss_km
             return count
-    if count < len(stays):
-        stay = stays[count]
-        stay["first"], stay["second"] = pair
-        stay["entry_s"], stay["exit_s"], stay["tca_s"] = times_s
-        stay["miss_km"] = miss_km
+    if count < len(encounters):
+        encounter = encounters[count]
+        encounter["first"], encounter["second"] = pair
+        encounter["entry_s"], encounter["exit_s"], encounter["tca_s"] = times_s
+        encounter["miss_km"] = miss_km
     return count + 1

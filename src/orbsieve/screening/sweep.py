@@ -13,14 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from orbsieve.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from orbsieve.jit import compiled, kernel
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.kernels.jit import compiled, kernel
+from orbsieve.kernels.vectors import Vector, add, norm, scale, subtract
+from orbsieve.screening.encounters import merge
 from orbsieve.screening.grid import LINE, Grid, close_pairs
-from orbsieve.screening.job import STAY, Findings, Job, Slice, combine
+from orbsieve.screening.job import ENCOUNTER, Findings, Job, combine
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.screening.stays import merge
+from orbsieve.support.arrays import Floats, Ints, Records
+from orbsieve.support.times import Slice
 from orbsieve.trajectory.motion import Motion, sample_positions, sample_scratch
-from orbsieve.vectors import Floats, Ints, Records, Vector, add, norm, scale, subtract
 
 STEP_S = 24.0
 GRAVITY_KM_S2 = 1.01 * MU_KM3_S2 / EARTH_RADIUS_KM**2  # at the ground, with J2
@@ -38,7 +40,7 @@ def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
     found = combine(list(pool.map(partial(_sweep, job, spans), tasks)))
     funnel = Counter(pairs=_count_pairs(job, np.unique(spans["object"])))
     funnel.update(found.funnel)
-    return Findings(found.stays, funnel)
+    return Findings(found.encounters, funnel)
 
 
 def trace(motion: Motion, spans: Records, times_s: Floats) -> Records:
@@ -51,7 +53,7 @@ def trace(motion: Motion, spans: Records, times_s: Floats) -> Records:
 def _sweep(job: Job, spans: Records, times_s: Floats) -> Findings:
     motion = job.trajectories.motion
     grid = Grid.for_lines(len(spans))
-    stays, searched = [np.empty(0, STAY)], 0
+    encounters, searched = [np.empty(0, ENCOUNTER)], 0
     batch: list[Ints] = []
     steps = trace(motion, spans, times_s)
     for step, lines in enumerate(steps):
@@ -59,10 +61,10 @@ def _sweep(job: Job, spans: Records, times_s: Floats) -> Findings:
         batch.append(np.column_stack([pairs, np.full(len(pairs), step)]))
         if sum(map(len, batch)) > _LINES_PER_TASK or step == len(steps) - 1:
             candidates = _candidates(job, spans, times_s[::2], np.concatenate(batch))
-            stays.append(merge(search(motion, candidates, job.threshold_km)))
+            encounters.append(merge(search(motion, candidates, job.threshold_km)))
             searched += len(candidates)
             batch.clear()
-    return Findings(np.concatenate(stays), Counter(candidates=searched))
+    return Findings(np.concatenate(encounters), Counter(candidates=searched))
 
 
 def _candidates(job: Job, spans: Records, edges_s: Floats, close: Ints) -> Records:

@@ -1,9 +1,9 @@
 """Screening volumes: a box or an ellipsoid that turns with an object's own axes.
 
-The chain screens the sphere around the volume, and this module keeps the stays that enter it.
+The chain screens the sphere around the volume, and this module keeps the encounters that enter it.
 In units of the half-axes the volume is the unit cube or ball. The other object's path is followed
 in chords, each with a margin that holds the path, and no chord is passed that comes within its
-margin of the volume. So it does not matter where the closest point lies, or how slow the stay is.
+margin of the volume. So neither the place of the closest point nor the relative speed matters.
 """
 
 import math
@@ -14,11 +14,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from orbsieve.errors import OptionError
-from orbsieve.jit import compiled, kernel, routine
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.vectors import (
+    Vector,
+    add,
+    dot,
+    norm,
+    ric_directions,
+    scale,
+    subtract,
+)
 from orbsieve.screening.job import Job
+from orbsieve.support.arrays import Bools, Records
+from orbsieve.support.errors import OptionError
 from orbsieve.trajectory.motion import Motion, position_km, state
-from orbsieve.vectors import Bools, Records, Vector, add, cross, dot, norm, scale, subtract, unit
 
 Shape = Literal["box", "ellipsoid"]
 
@@ -84,43 +93,43 @@ class _View(NamedTuple):
     is_box: bool
 
 
-def keep_inside(volume: Volume, job: Job, stays: Records, threads: int = 1) -> Records:
-    """The stays that enter the volume, with their first entry into it and last exit from it.
+def keep_inside(volume: Volume, job: Job, encounters: Records, threads: int = 1) -> Records:
+    """The encounters that enter the volume, with their first entry into it and last exit from it.
 
     The volume is around the primary, or around each object if both are primaries or none is named.
     """
     primary = np.ones(len(job.trajectories), bool) if job.primary is None else job.primary
-    centres = np.column_stack([primary[stays["first"]], primary[stays["second"]]])
-    clipped = stays.copy()
+    centres = np.column_stack([primary[encounters["first"]], primary[encounters["second"]]])
+    clipped = encounters.copy()
 
     def clip(first: int) -> None:
         batch, is_box = slice(first, first + _BATCH), volume.shape == "box"
         _clip(job.trajectories.motion, volume.half_axes_km, is_box, centres[batch], clipped[batch])
 
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(clip, range(0, len(stays), _BATCH)))
+        list(pool.map(clip, range(0, len(encounters), _BATCH)))
     return clipped.compress(clipped["entry_s"] < math.inf)
 
 
 @compiled
 def _clip(
-    motion: Motion, half_axes_km: Vector, is_box: bool, centres: Bools, stays: Records
+    motion: Motion, half_axes_km: Vector, is_box: bool, centres: Bools, encounters: Records
 ) -> None:
-    """Move the ends of each stay inward to the volume; the entry to infinity if it never enters."""
-    for k in range(len(stays)):
-        stay = stays[k]
-        pair = int(stay["first"]), int(stay["second"])
+    """Move the ends of each inward to the volume; the entry to infinity if it never enters."""
+    for k in range(len(encounters)):
+        encounter = encounters[k]
+        pair = int(encounter["first"]), int(encounter["second"])
         entry_s, exit_s = math.inf, -math.inf
         for side in range(2):
             if not centres[k, side]:
                 continue
             view = _View(pair[side], pair[1 - side], half_axes_km, is_box)
-            first_s = _first_inside(motion, view, stay["entry_s"], stay["exit_s"])
+            first_s = _first_inside(motion, view, encounter["entry_s"], encounter["exit_s"])
             if not math.isnan(first_s):
-                last_s = _first_inside(motion, view, stay["exit_s"], first_s)
+                last_s = _first_inside(motion, view, encounter["exit_s"], first_s)
                 entry_s = min(entry_s, first_s)
                 exit_s = max(exit_s, first_s if math.isnan(last_s) else last_s)
-        stay["entry_s"], stay["exit_s"] = entry_s, exit_s
+        encounter["entry_s"], encounter["exit_s"] = entry_s, exit_s
 
 
 @routine
@@ -172,11 +181,11 @@ def _offset(motion: Motion, view: _View, time_s: float) -> Vector:
     """Where the other object is along the radial, in-track and cross-track axes, in half-axes."""
     centre_km, velocity_km_s = state(motion, view.centre, time_s)
     apart_km = subtract(position_km(motion, view.other, time_s), centre_km)
-    radial, normal = unit(centre_km), unit(cross(centre_km, velocity_km_s))
+    radial, in_track, cross_track = ric_directions(centre_km, velocity_km_s)
     return (
         dot(apart_km, radial) / view.half_axes_km[0],
-        dot(apart_km, cross(normal, radial)) / view.half_axes_km[1],
-        dot(apart_km, normal) / view.half_axes_km[2],
+        dot(apart_km, in_track) / view.half_axes_km[1],
+        dot(apart_km, cross_track) / view.half_axes_km[2],
     )
 
 

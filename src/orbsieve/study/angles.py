@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.filters.exact import mutual_nodes
+from orbsieve.filters.orbit_path.exact import mutual_nodes
 from orbsieve.paths.zonal.buffers import ANGULAR_SHAPE, MUTUAL_EDGES_DEG
 from orbsieve.study.sample import Sample
 from orbsieve.study.tally import Histogram
 from orbsieve.study.truth import argument_of_latitude
-from orbsieve.vectors import Floats, Ints
+from orbsieve.support.arrays import Floats, Ints
 
 STEP_DEG = 1e-4
 

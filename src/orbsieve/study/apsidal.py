@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.constants import DAY_S
 from orbsieve.paths.zonal.elements import mean_elements
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.progress import Progress
 from orbsieve.study.sample import Sample, radial_error_km
 from orbsieve.study.truth import Polar
-from orbsieve.times import MAX_WINDOW_DAYS, Window
+from orbsieve.support.arrays import Floats
+from orbsieve.support.progress import Progress
+from orbsieve.support.times import DAY_S, MAX_WINDOW_DAYS, Window
 from orbsieve.trajectory.numerical.integrator import sample_times_s
 from orbsieve.trajectory.numerical.propagate import propagate
-from orbsieve.vectors import Floats
 
 GROUP = 32  # objects of like period that share a window
 POINTS = 400

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from orbsieve.filters.verdicts import Verdict
-from orbsieve.filters.zonal import ZonalTest
+from orbsieve.filters.orbit_path.verdicts import Verdict
+from orbsieve.filters.orbit_path.zonal import ZonalTest
 from orbsieve.paths.zonal.buffers import (
     ANGULAR_SHAPE,
     RADIAL_SHAPE,
@@ -19,12 +19,12 @@ from orbsieve.paths.zonal.buffers import (
     load_buffers,
     radial_cells,
 )
-from orbsieve.progress import Progress, silent
 from orbsieve.study.angles import NodeErrors, NodeTally, node_errors
 from orbsieve.study.sample import ROWS, Sample, map_reporting, overlapping_pairs, row_blocks
 from orbsieve.study.truth import ANGLES
-from orbsieve.times import iso
-from orbsieve.vectors import Floats, Ints
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.times import iso
 
 ENOUGH_OBJECTS = 30  # the next object beats the worst of n once in n + 1 times
 FEW_OBJECTS = 1000  # in a whole sample

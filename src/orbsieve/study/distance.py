@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import compiled, kernel, routine
-from orbsieve.vectors import Floats, Vector, dot, subtract
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.vectors import Vector, dot, subtract
+from orbsieve.support.arrays import Floats
 
 TOLERANCE_KM = 1e-4
 _PROBES = np.linspace(0, 1, 5)[:, None] ** np.arange(4)
@@ -34,7 +35,7 @@ class Curve(NamedTuple):
 def hermite_cubics(points: Floats, tangents: Floats) -> Floats:
     """The arcs between successive points [..., n, axis]. A tangent is a rate times the step."""
     ends = points[..., :-1, :], tangents[..., :-1, :], points[..., 1:, :], tangents[..., 1:, :]
-    return _HERMITE @ np.stack(ends, axis=-2)
+    return np.asarray(_HERMITE @ np.stack(ends, axis=-2))
 
 
 def curve_of(cubics: Floats) -> Curve:

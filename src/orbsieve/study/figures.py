@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from orbsieve.constants import DAY_S
-from orbsieve.errors import OptionError, import_extra
-from orbsieve.files import check_writable, replacing
 from orbsieve.paths.zonal.buffers import MUTUAL_STEP_DEG
 from orbsieve.paths.zonal.domain import MIN_MUTUAL_INCLINATION_DEG
 from orbsieve.study.tally import Histogram
+from orbsieve.support.errors import OptionError, import_extra
+from orbsieve.support.files import check_writable, replacing
+from orbsieve.support.times import DAY_S
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from orbsieve.study.moid import Moid
     from orbsieve.study.scoring import Scoring
     from orbsieve.study.validate import Moids, Validation
-    from orbsieve.vectors import Floats
+    from orbsieve.support.arrays import Floats
 
 SUFFIXES = (".png", ".pdf", ".svg")
 PANEL_INCHES = 4.2, 3.1

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.constants import MU_KM3_S2
-from orbsieve.errors import InputError
-from orbsieve.filters.zonal import bound_pairs
+from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.filters.orbit_path.zonal import bound_pairs
 from orbsieve.paths.zonal.domain import MIN_MUTUAL_INCLINATION_DEG, exclusions, inside_domain
 from orbsieve.paths.zonal.theory import ZonalOrbits
 from orbsieve.study.distance import Curve, curve_of, hermite_cubics, least_distance_km
-from orbsieve.times import Window, iso
+from orbsieve.support.arrays import Bools, Floats, Ints, Records
+from orbsieve.support.errors import InputError
+from orbsieve.support.times import Window, iso
 from orbsieve.trajectory.trajectories import Trajectories
-from orbsieve.vectors import Bools, Floats, Ints, Records
 
 ARC_S = 60.0  # a cubic this long follows any orbit to about a metre
 CONIC_ARCS = 96  # and so does one that spans this share of an ellipse, for each 20,000 km of axis

@@ -9,18 +9,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.errors import InputError
 from orbsieve.paths.zonal.domain import exclusions
 from orbsieve.paths.zonal.elements import mean_elements
 from orbsieve.paths.zonal.extent import occupancy_km
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.progress import Progress, silent
 from orbsieve.study.truth import ANGLES, Polar, Truth, plane_axes, plane_samples
-from orbsieve.tasks import thread_pool
-from orbsieve.times import Window
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.errors import InputError
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.tasks import thread_pool
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.integrator import sample_times_s
 from orbsieve.trajectory.numerical.propagate import propagate, start_states
-from orbsieve.vectors import Bools, Floats, Ints
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.filters.verdicts import Verdict
-from orbsieve.filters.zonal import FINE, PairBounds, ZonalTest
+from orbsieve.filters.orbit_path.verdicts import Verdict
+from orbsieve.filters.orbit_path.zonal import FINE, PairBounds, ZonalTest
 from orbsieve.paths.zonal.buffers import Buffers, load_buffers, radial_cells
 from orbsieve.paths.zonal.extent import apogee_perigee_km
-from orbsieve.progress import Progress, silent
 from orbsieve.study.angles import NodeErrors, NodeTally, node_errors
 from orbsieve.study.sample import Sample, map_reporting, overlap, overlapping_pairs, row_blocks
 from orbsieve.study.tally import Histogram, Score
 from orbsieve.study.truth import radial_gap_km
-from orbsieve.vectors import Bools, Floats, Ints
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.progress import Progress, silent
 
 THRESHOLDS_KM = (0.0, 0.1, 0.5, 1.0, 2.0, 3.0, 4.0)
 STEP_KM = 1e-3

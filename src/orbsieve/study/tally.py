@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from orbsieve.vectors import Bools, Floats
+from orbsieve.support.arrays import Bools, Floats
 
 PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "p99.9": 0.999}
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import compiled, kernel, routine
-from orbsieve.vectors import Floats, Ints, Singles
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.support.arrays import Floats, Ints, Singles
 
 ANGLES = 1440  # a chord this short is 2 m off the radius at an eccentricity of 0.1
 PLANE_STEP_S = 3 * 3600.0  # only where θ turns back does it leave the range of these samples

@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.filters.zonal import bound_pairs
+from orbsieve.filters.orbit_path.zonal import bound_pairs
 from orbsieve.paths.zonal.buffers import Buffers, load_buffers
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.progress import Progress, silent
 from orbsieve.study.apsidal import Drift, apsidal_errors_km, eccentricity_drift
 from orbsieve.study.distance import least_distance_km, sampled_curve
 from orbsieve.study.sample import Sample, map_reporting, overlap
 from orbsieve.study.scoring import STEP_KM, Scoring
 from orbsieve.study.tally import Histogram
+from orbsieve.support.arrays import Floats
+from orbsieve.support.progress import Progress, silent
 from orbsieve.trajectory.numerical.integrator import sample_times_s
 from orbsieve.trajectory.numerical.propagate import propagate, start_states
-from orbsieve.vectors import Floats
 
 PAPER_EXAMPLE_ID = 29740  # the object of the paper's figure 2
 DRAWS_PER_PAIR = 50  # about a fifth of all pairs reach the path filter

@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from orbsieve.constants import EARTH_RADIUS_KM
-from orbsieve.jit import compiled, kernel, routine
-from orbsieve.times import Window
+from orbsieve.earth.constants import EARTH_RADIUS_KM
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.vectors import norm
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.times import Window
 from orbsieve.trajectory.sgp4.envelope import Pair, envelope_of
 from orbsieve.trajectory.sgp4.orbit import Record
 from orbsieve.trajectory.sgp4.propagator import (
@@ -33,7 +35,6 @@ from orbsieve.trajectory.sgp4.propagator import (
     minutes_from_epoch,
     propagate,
 )
-from orbsieve.vectors import Floats, Ints, norm
 
 # Negative drag inflates an orbit without limit. Up to twice its size, SGP4's position still moves
 # at about the speed of an orbit; soon after, it outruns any.

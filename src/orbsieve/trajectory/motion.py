@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import compiled, kernel, routine
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.vectors import Vector
+from orbsieve.support.arrays import Floats, Ints
 from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, propagate
 from orbsieve.trajectory.sgp4.sampling import sample_orbit, sample_scratch
-from orbsieve.trajectory.table import Tables, table_state
-from orbsieve.vectors import Floats, Ints, Vector
+from orbsieve.trajectory.tables.packed import Tables, table_state
 
 __all__ = [
     "Motion",

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.times import Window
+from orbsieve.support.arrays import Floats, Records
+from orbsieve.support.times import Window
 from orbsieve.trajectory.lifetimes import CAUSES, Lifetimes, find_lifetimes
 from orbsieve.trajectory.motion import Motion, evaluate
-from orbsieve.trajectory.racing import tame
 from orbsieve.trajectory.sgp4.jumps import GAP_S, find_jumps
 from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, build_propagator
-from orbsieve.trajectory.table import pack_tables
-from orbsieve.vectors import Floats, Records
+from orbsieve.trajectory.singularity import split_near_singularity
+from orbsieve.trajectory.tables.packed import pack_tables
 
 SPAN = np.dtype([("object", np.int32), ("start_s", np.float64), ("end_s", np.float64)])
 """A stretch of the window in which an object exists and its position is continuous."""
@@ -30,7 +30,7 @@ class Ending(NamedTuple):
 
 
 class Uncovered(NamedTuple):
-    """A part of the window that an ephemeris lacks, or in which SGP4's position races."""
+    """A part of the window that an ephemeris lacks, or in which SDP4 is singular."""
 
     index: int  # type: ignore[assignment]
     from_s: float
@@ -43,7 +43,7 @@ class Trajectories:
 
     `spans` is sorted by object and time. An ephemeris has one span for each segment. An element
     set has one, or none if it ends before the window, or several, at most a microsecond apart,
-    if it jumps or shakes (see `jumps` and `racing`).
+    if it jumps or shakes (see `jumps` and `singularity`).
     """
 
     window: Window
@@ -59,8 +59,8 @@ class Trajectories:
         motion = Motion(propagator, pack_tables(catalog.ephemerides, window))
         lifetimes = find_lifetimes(propagator, catalog.elements, window)
         orbit_spans = _orbit_spans(propagator, lifetimes, window)
-        searchable, racing = tame(motion, orbit_spans, window.duration_s)
-        spans, uncovered = [searchable], _joined(racing)
+        searchable, singular = split_near_singularity(motion, orbit_spans, window.duration_s)
+        spans, uncovered = [searchable], _joined(singular)
         rows = pairwise(motion.tables.first_segment)
         for index, (first, end) in enumerate(rows, len(catalog.elements)):
             spans.append(_table_spans(index, motion.tables.segments[first:end], window))

@@ -11,8 +11,8 @@ from scene import FORMATION, START, scene
 from sgp4.api import Satrec, jday
 
 from orbsieve.api.screen import screen
+from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.catalog.write import write_catalog
 from orbsieve.output.report.write import write_report
 
 QUIET = [
@@ -177,4 +177,4 @@ def test_separation_is_that_of_sgp4_for_a_pass_and_for_a_formation(show, tmp_pat
         )
         assert drawn_km == pytest.approx(np.linalg.norm(two - one, axis=1), rel=0.025, abs=0.003)
     assert (np.ptp(seconds) > 6 * 3600) == sampled
-    assert "Only a part of a stay of 24 h" in page.text_content("#separation")
+    assert "Only a part of an encounter of 24 h" in page.text_content("#separation")

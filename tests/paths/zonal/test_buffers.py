@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from zonal_orbits import random_orbits
 
-from orbsieve.errors import InputError, OptionError
 from orbsieve.paths.zonal.buffers import angular_cells, load_buffers, radial_cells
+from orbsieve.support.errors import InputError, OptionError
 
 PUBLISHED = load_buffers("published")
 TABLES = ["occupancy_km", "radial_km", "start_deg", "end_deg"]

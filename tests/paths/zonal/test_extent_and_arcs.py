@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from zonal_orbits import random_orbits
 
-from orbsieve.constants import DAY_S
 from orbsieve.paths.model import Arc
 from orbsieve.paths.zonal.arcs import zonal_arcs
 from orbsieve.paths.zonal.extent import apogee_perigee_km, occupancy_km
+from orbsieve.support.times import DAY_S
 
 THETAS = np.linspace(0, 2 * np.pi, 1440, endpoint=False)[:, None]
 
@@ -42,13 +42,13 @@ def test_arcs_hold_the_theory_within_their_errors(days, count):
         arc = Arc(*arcs.table.astype(float))
         for t in np.linspace(arc.start_s[0], arc.end_s[0], 12):
             model = (
-                (arc.level + arc.level_rate * t)
+                (arc.inverse_p + arc.inverse_p_rate * t)
                 + (arc.xi + arc.xi_rate * t) * np.cos(theta)
                 + (arc.eta + arc.eta_rate * t) * np.sin(theta)
                 + arc.oblate * np.cos(2 * theta)
             )
             miss = abs(model - 1 / orbits.radius_km(theta, arcs.origin_s + t)).max(axis=0)
-            used = np.maximum(used, miss / arc.level_error)
+            used = np.maximum(used, miss / arc.inverse_r_error)
             lag = np.sin(arc.node + arc.node_rate * t - orbits.node_at(arcs.origin_s + t))
             assert (abs(lag) * arc.sin_i <= arc.tilt_error).all()
     assert 0.7 < used.max() <= 1

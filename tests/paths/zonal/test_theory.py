@@ -7,12 +7,12 @@ from scipy.linalg import expm
 from scipy.special import legendre_p_all
 from zonal_orbits import CRITICAL_DEG, FIVE_DAYS_S, kepler_state, plane_axes, random_orbits
 
-from orbsieve.errors import OptionError
 from orbsieve.paths.zonal.cook import Cook
 from orbsieve.paths.zonal.domain import exclusions, inside_domain
 from orbsieve.paths.zonal.elements import mean_elements
 from orbsieve.paths.zonal.field import MU_KM3_S2, RADIUS_KM, J
 from orbsieve.paths.zonal.theory import ZonalOrbits
+from orbsieve.support.errors import OptionError
 
 # Semi-major axis, eccentricity, inclination, and the most that the radius may be off, in km.
 CASES = [

@@ -10,8 +10,7 @@ from sgp4.api import Satrec
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
-from orbsieve.constants import DAY_S
-from orbsieve.times import Window
+from orbsieve.support.times import DAY_S, Window
 from orbsieve.trajectory.motion import evaluate, sample_positions, sample_scratch
 from orbsieve.trajectory.trajectories import Trajectories
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from orbsieve.cli import options, study_options, terminal
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 DEFAULT_MARGIN = 1.1  # docs/validation.md sets it beside others, on held-out objects
 MAX_MARGIN = 10.0
@@ -46,6 +46,7 @@ def command(
     threads: options.Threads = None,
 ) -> None:
     """Make buffers for the zonal filter from its errors against numerical propagation."""
+    from orbsieve.api import inputs
     from orbsieve.api.arguments import check_threads
     from orbsieve.output.tables import check_outputs
     from orbsieve.study.calibrate import FEW_OBJECTS, calibrate
@@ -55,8 +56,8 @@ def command(
     check_outputs(output, inputs=catalogs)
     import_heyoka()
     threads = check_threads(threads)
-    catalog = terminal.load_catalog(catalogs, strict)
-    window = terminal.announce_window(catalog, start, days)
+    catalog = inputs.read_announced(catalogs, strict=strict)
+    window = inputs.choose_window(catalog, start, days)
     terminal.note_compilation()
     with terminal.progress_bar() as progress:
         drawn = draw_sample(catalog, window, sample, seed, threads, progress)

@@ -32,15 +32,13 @@ def command(
     no_screen: NoScreen = False,
 ) -> None:
     """Screen a synthetic population of shells, debris clouds and high orbits."""
-    from orbsieve.api.screen import run_screening
-    from orbsieve.api.settings import Settings
+    from orbsieve.api.screen import screen
+    from orbsieve.catalog.elements.write import check_catalog_path, write_catalog
     from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
-    from orbsieve.catalog.write import check_catalog_path, write_catalog
     from orbsieve.cli.results import Outputs, deliver
-    from orbsieve.errors import OptionError
     from orbsieve.output.tables import check_outputs
+    from orbsieve.support.errors import OptionError
 
-    settings = Settings(DEFAULT_EPOCH, days, threshold)
     outputs = Outputs(output, summary, report)
     outputs.check()
     check_outputs(catalog_path, *outputs.files)
@@ -59,6 +57,6 @@ def command(
     terminal.note(f"Screening {population}, starting at {terminal.short_time(DEFAULT_EPOCH)}.")
     terminal.note_compilation()
     with terminal.progress_bar() as progress:
-        result = run_screening(catalog, settings, threads=threads, progress=progress)
+        result = screen(catalog, DEFAULT_EPOCH, days, threshold, threads=threads, progress=progress)
     result.summary["settings"]["synthetic"] = population
     deliver(result, outputs)

@@ -9,16 +9,14 @@ import typer
 
 from orbsieve.cli import options
 from orbsieve.cli.terminal import (
-    announce_window,
     counted,
-    load_catalog,
     note,
     note_compilation,
     short_time,
     warn,
 )
-from orbsieve.constants import DAY_S
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
+from orbsieve.support.times import DAY_S
 
 if TYPE_CHECKING:
     from orbsieve.catalog.model import Catalog
@@ -48,8 +46,9 @@ def command(
     strict: options.Strict = False,
 ) -> None:
     """Write one object's trajectory as a CCSDS orbit ephemeris message."""
-    from orbsieve.frames import check_frame
-    from orbsieve.orientation import orientation_warning
+    from orbsieve.api.inputs import choose_window, read_announced
+    from orbsieve.earth.frames import check_frame
+    from orbsieve.earth.orientation import orientation_warning
     from orbsieve.output.oem import tabulate, write_oem
     from orbsieve.output.tables import check_outputs
     from orbsieve.trajectory.trajectories import Trajectories
@@ -57,9 +56,9 @@ def command(
     frame = check_frame(frame)
     _check_step(step, days)
     check_outputs(output, inputs=catalogs)
-    catalog = load_catalog(catalogs, strict)
+    catalog = read_announced(catalogs, strict=strict)
     chosen = _choose(catalog, wanted)
-    window = announce_window(catalog, start, days)
+    window = choose_window(catalog, start, days)
     note_compilation()
     trajectories = Trajectories.of(chosen, window)
     ephemeris = tabulate(chosen, trajectories, 0, step)

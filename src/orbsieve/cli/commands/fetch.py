@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from orbsieve.cli.terminal import counted, note, say, short_time, warn
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 
 def command(
@@ -38,7 +38,7 @@ def command(
     ] = None,
 ) -> None:
     """Download current element sets. A repeat within two hours uses the cached copy."""
-    from orbsieve.catalog import fetch
+    from orbsieve.catalog.download import fetch
     from orbsieve.catalog.read import read_catalog
 
     names = [fetch.check_group(name.strip()) for group in groups or () for name in group.split(",")]

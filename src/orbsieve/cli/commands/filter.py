@@ -49,6 +49,7 @@ def command(
     threads: options.Threads = None,
 ) -> None:
     """Remove the pairs whose paths stay apart, whatever their timing."""
+    from orbsieve.api import inputs
     from orbsieve.api.arguments import check_threads
     from orbsieve.api.pairs import FilterSettings, run_filter
     from orbsieve.output.tables import check_outputs, check_table_path
@@ -56,8 +57,8 @@ def command(
     settings = FilterSettings.of(threshold, model, buffers, degree)
     check_table_path(output)
     check_outputs(output, summary, inputs=[*catalogs, buffers])
-    catalog = terminal.load_catalog(catalogs, strict)
-    window = terminal.announce_window(catalog, start, days)
+    catalog = inputs.read_announced(catalogs, strict=strict)
+    window = inputs.choose_window(catalog, start, days)
     if warning := settings.window_warning(window):
         terminal.warn(warning)
     terminal.note_compilation()

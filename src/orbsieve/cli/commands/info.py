@@ -8,7 +8,7 @@ import typer
 from orbsieve.api.arguments import check_start
 from orbsieve.cli import options
 from orbsieve.cli.terminal import counted, print_table, say, short_time, warn
-from orbsieve.errors import InputError
+from orbsieve.support.errors import InputError
 
 LISTED = 10
 LISTED_REJECTS = 100

@@ -38,7 +38,7 @@ def command(
     strict: options.Strict = False,
 ) -> None:
     """Give the least distance between two objects' paths, whatever their timing."""
-    from orbsieve.api.arguments import choose_window
+    from orbsieve.api import inputs
     from orbsieve.api.moid import run_moid
     from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, check_outputs, json_ready
     from orbsieve.study import figures
@@ -46,8 +46,8 @@ def command(
     if plot:
         figures.check_figure_path(plot)
         check_outputs(plot, inputs=catalogs)
-    catalog = terminal.load_catalog(catalogs, strict)
-    window = choose_window(catalog, terminal.choose_start(catalog, start), days)
+    catalog = inputs.read_announced(catalogs, strict=strict)
+    window = inputs.choose_window(catalog, start, days)
     terminal.note_compilation()
     moid = run_moid(catalog, id_1, id_2, window, propagator)
 

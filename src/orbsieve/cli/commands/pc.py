@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orbsieve.cli import options, terminal
-from orbsieve.errors import InputError
-from orbsieve.output.wording import counted
+from orbsieve.output.summary_text import counted
+from orbsieve.support.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from orbsieve.risk.cdm import Cdm
+    from orbsieve.ccsds.cdm.read import Cdm
 
 Messages = Annotated[
     list[Path],
@@ -63,7 +63,7 @@ def command(
 
 def _read(paths: list[Path], strict: bool) -> list[Cdm | InputError]:
     """A damaged message keeps its place, so that the table shows what has no probability."""
-    from orbsieve.risk.cdm import NotCdmError
+    from orbsieve.ccsds.cdm.read import NotCdmError
     from orbsieve.risk.messages import messages_at
 
     found = list(messages_at(paths))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orbsieve.cli import terminal
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -37,7 +37,7 @@ Screened = Annotated[
     typer.Option(
         "--catalog",
         metavar="FILE",
-        help="What was screened, to draw slow pairs over their whole stay. May be repeated.",
+        help="What was screened, to draw slow pairs over their whole encounter. May be repeated.",
     ),
 ]
 
@@ -58,7 +58,7 @@ def command(
     write_report(events, run, output, distances)
     terminal.note(f"Wrote {output}: {terminal.counted(len(events), 'conjunction')}.")
     if not catalogs and (events["kind"] == "slow").any():
-        terminal.note("With --catalog FILE, slow pairs are drawn over their whole stay.")
+        terminal.note("With --catalog FILE, slow pairs are drawn over their whole encounter.")
 
 
 def _distances(events: pl.DataFrame, catalogs: list[Path]) -> Distances:
@@ -66,11 +66,12 @@ def _distances(events: pl.DataFrame, catalogs: list[Path]) -> Distances:
 
     import polars as pl
 
+    from orbsieve.api.inputs import read_announced
     from orbsieve.output.report.separation import SAME_MISS_KM, distances_along
-    from orbsieve.times import MAX_WINDOW_DAYS, Window
+    from orbsieve.support.times import MAX_WINDOW_DAYS, Window
     from orbsieve.trajectory.trajectories import Trajectories
 
-    catalog = terminal.load_catalog(catalogs)
+    catalog = read_announced(catalogs)
     times = pl.concat([events["entry"], events["tca"], events["exit"]]).to_frame("time")
     first, last = times.select(first=pl.min("time"), last=pl.max("time")).row(0)
     days = (last - first + timedelta(seconds=1)) / timedelta(days=1)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from orbsieve.cli import options, study_options, terminal
-from orbsieve.errors import OptionError
+from orbsieve.support.errors import OptionError
 
 SUMMARY_NAME = "summary.json"
 MAX_MOIDS = 20_000
@@ -61,6 +61,7 @@ def command(
     threads: options.Threads = None,
 ) -> None:
     """Score the zonal theory and its filters against numerical propagation."""
+    from orbsieve.api import inputs
     from orbsieve.api.arguments import check_threads
     from orbsieve.output.tables import write_json
     from orbsieve.paths.zonal.buffers import load_buffers
@@ -72,8 +73,8 @@ def command(
     tables, threads = load_buffers(buffers), check_threads(threads)
     import_heyoka()
     figures.import_matplotlib()
-    catalog = terminal.load_catalog(catalogs, strict)
-    window = terminal.announce_window(catalog, start, days)
+    catalog = inputs.read_announced(catalogs, strict=strict)
+    window = inputs.choose_window(catalog, start, days)
     _prepare_folder(output, [*catalogs, Path(buffers)])
     if days > tables.days:
         terminal.warn(f"the buffers were made for {tables.days:g} days, and the window is longer")

@@ -7,11 +7,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from orbsieve import __version__
-from orbsieve.errors import InputError
-from orbsieve.output import wording
+from orbsieve.output import summary_text
 from orbsieve.output.report.columns import ALTITUDE_KM, probability_columns
-from orbsieve.output.wording import Summary, counted, label, short_time
-from orbsieve.times import parse_instant, to_us
+from orbsieve.output.summary_text import Summary, counted, label, short_time
+from orbsieve.support.errors import InputError
+from orbsieve.support.times import parse_instant, to_us
 
 MAX_BINS = 60
 MAX_LINES = 500  # of each list of rejected, ended or uncovered objects
@@ -27,11 +27,14 @@ NO_SUMMARY = (
 
 
 def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any]:
-    about = {"version": __version__, "caution": wording.CAUTION}
+    about = {"version": __version__, "caution": summary_text.CAUTION}
     if summary is None:
         return about | {"notices": [NO_SUMMARY], "warnings": [], "lists": [], "settings": []}
     settings = summary["settings"]
-    notices = [wording.SYNTHETIC if settings.get("synthetic") else None, wording.cut_note(summary)]
+    notices = [
+        summary_text.SYNTHETIC if settings.get("synthetic") else None,
+        summary_text.cut_note(summary),
+    ]
     if summary["events"] != len(events):
         notices.append(
             f"The summary counts {counted(summary['events'], 'conjunction')} but the table has "
@@ -46,8 +49,8 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
         "warnings": summary["warnings"],
         "lists": _left_out(summary),
         "settings": [(label(key), text) for key in settings if (text := _setting(settings[key]))],
-        "funnel": wording.funnel_stages(summary),
-        "funnel_note": wording.funnel_note(summary),
+        "funnel": summary_text.funnel_stages(summary),
+        "funnel_note": summary_text.funnel_note(summary),
     }
 
 
@@ -117,9 +120,11 @@ def _left_out(summary: Summary) -> list[dict[str, Any]]:
         "Records rejected": [
             str(InputError(row["cause"], row["source"], row["line"])) for row in summary["rejected"]
         ],
-        "Objects screened only until they end": list(map(wording.ending_line, summary["ended"])),
+        "Objects screened only until they end": list(
+            map(summary_text.ending_line, summary["ended"])
+        ),
         "Parts of the window that were not screened": list(
-            map(wording.gap_line, summary["uncovered"])
+            map(summary_text.gap_line, summary["uncovered"])
         ),
     }
     return [

@@ -2,7 +2,7 @@
 
 Gravity pulls two objects a distance d apart with accelerations that differ by at most 2 n² d,
 where n² = μ/r³. Within a time t of the closest approach they therefore keep to a straight line
-within (n t)² d, and the page draws that line itself. Longer stays are sampled here.
+within (n t)² d, and the page draws that line itself. Longer encounters are sampled here.
 """
 
 from __future__ import annotations
@@ -14,12 +14,12 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import indices_of
-from orbsieve.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.output.report.columns import Columns
 
 if TYPE_CHECKING:
+    from orbsieve.support.arrays import Floats, Ints
     from orbsieve.trajectory.trajectories import Trajectories
-    from orbsieve.vectors import Floats, Ints
 
 Distances = Callable[["Ints", "Ints", "Ints"], "Floats"]
 """From two arrays of ids and one of instants (`_us`), the distances in km; NaN where unknown."""

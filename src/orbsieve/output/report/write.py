@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from orbsieve.files import replacing
 from orbsieve.output.report.columns import Columns, list_objects, listed_rows, pack_events
 from orbsieve.output.report.overview import describe_run, histograms, totals
 from orbsieve.output.report.separation import STRAIGHT_ANGLE, Distances, sample_separations
 from orbsieve.output.tables import json_ready
+from orbsieve.support.files import replacing
 
 if TYPE_CHECKING:
-    from orbsieve.output.wording import Summary
+    from orbsieve.output.summary_text import Summary
 
 SCRIPTS = ("format.js", "data.js", "draw.js", "charts.js", "encounter.js", "table.js", "main.js")
 

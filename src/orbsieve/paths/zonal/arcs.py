@@ -7,10 +7,10 @@ for and joins their values at the arcs' ends by straight lines. The rest goes in
 import numpy as np
 from numpy.typing import NDArray
 
+from orbsieve.kernels.float32 import ROUNDING
 from orbsieve.paths.model import Arc, Arcs
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.singles import ROUNDING
-from orbsieve.vectors import Floats
+from orbsieve.support.arrays import Floats
 
 _ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)[:, None]  # harmonic k falls off as eᵏ
 # A line departs from a curve most at its ends and middle, where the error is measured. This covers
@@ -21,7 +21,7 @@ _BETWEEN_SAMPLES = 1.05
 def zonal_arcs(orbits: ZonalOrbits, duration_s: float, count: int) -> list[Arcs]:
     """So many equal slices of the window, of at most 2.5 days, with one arc for each object.
 
-    An object's arcs join end to end and share `oblate` and `level_error`. They have no phase.
+    An object's arcs join end to end and share `oblate` and `inverse_r_error`. They have no phase.
     """
     length_s = duration_s / count
     times_s = length_s / 2 * np.arange(-1, 2 * count + 2)  # ends and middles, and one more each way
@@ -47,7 +47,7 @@ def zonal_arcs(orbits: ZonalOrbits, duration_s: float, count: int) -> list[Arcs]
 def _series(
     orbits: ZonalOrbits, time_s: float, oblate: Floats
 ) -> tuple[NDArray[np.complex128], Floats]:
-    """The level and ξ + iη of 1/r, and the summed amplitudes of what the model leaves out."""
+    """1/p and ξ + iη of 1/r, and the summed amplitudes of what the model leaves out."""
     rest = 1 / orbits.radius_km(_ANGLES, time_s) - oblate * np.cos(2 * _ANGLES)
     harmonics = np.fft.rfft(rest, axis=0, norm="forward")
     return np.array([harmonics[0], 2 * harmonics[1].conj()]), 2 * abs(harmonics[2:]).sum(axis=0)
@@ -60,7 +60,7 @@ def _arcs(
     terms: NDArray[np.complex128],
     rates: NDArray[np.complex128],
     oblate: Floats,
-    level_error: Floats,
+    inverse_r_error: Floats,
 ) -> Arcs:
     cos_i, sin_i = np.cos(orbits.elements.inclination), np.sin(orbits.elements.inclination)
     first, middle, last = (orbits.node_at(middle_s + k * half_s) for k in (-1, 0, 1))
@@ -70,9 +70,9 @@ def _arcs(
         "node": np.remainder(node + np.pi, 2 * np.pi) - np.pi,
         "node_rate": (last - first) / (2 * half_s),
         "tilt_error": _BETWEEN_SAMPLES * sin_i * abs(middle - node) + ROUNDING,
-        "level": terms[0].real, "xi": terms[1].real, "eta": terms[1].imag,
-        "level_rate": rates[0].real, "xi_rate": rates[1].real, "eta_rate": rates[1].imag,
-        "oblate": oblate, "level_error": level_error, "phase_error": np.pi,
+        "inverse_p": terms[0].real, "xi": terms[1].real, "eta": terms[1].imag,
+        "inverse_p_rate": rates[0].real, "xi_rate": rates[1].real, "eta_rate": rates[1].imag,
+        "oblate": oblate, "inverse_r_error": inverse_r_error, "phase_error": np.pi,
     }  # fmt: skip
     table = np.zeros((len(Arc._fields), len(orbits)), np.float32)
     for name, values in fields.items():

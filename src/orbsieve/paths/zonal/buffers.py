@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from orbsieve.errors import InputError, OptionError
-from orbsieve.files import replacing
 from orbsieve.paths.zonal.domain import MIN_MUTUAL_INCLINATION_DEG
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.vectors import Floats, Ints
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.files import replacing
 
 FORMAT = "orbsieve-buffers"
 VERSION = 1

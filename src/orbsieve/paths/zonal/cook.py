@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Legendre
 
-from orbsieve.errors import OptionError
 from orbsieve.paths.zonal.elements import MeanElements
 from orbsieve.paths.zonal.field import RADIUS_KM, J
-from orbsieve.vectors import Floats
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import OptionError
 
 _SMALL_TURN_SQUARED = 1e-6  # below it a series' first term is better than a difference that cancels
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from orbsieve.paths.zonal.elements import MeanElements
 from orbsieve.paths.zonal.field import RADIUS_KM
-from orbsieve.vectors import Bools
+from orbsieve.support.arrays import Bools
 
 MAX_ECCENTRICITY = 0.1
 MAX_APOGEE_KM = 40_000.0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.paths.zonal.field import MU_KM3_S2, RADIUS_KM, J
-from orbsieve.vectors import Floats
+from orbsieve.support.arrays import Floats
 
 _ITERATIONS = 3  # each gains a factor of J2
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from orbsieve.constants import DAY_S
 from orbsieve.paths.zonal.elements import MeanElements
 from orbsieve.paths.zonal.theory import ZonalOrbits
-from orbsieve.vectors import Floats
+from orbsieve.support.arrays import Floats
+from orbsieve.support.times import DAY_S
 
 # As the apsides turn, the extreme radii change only through the frozen eccentricity and the term in
 # cos 2θ. Those bend them by under 30 km/rad², or by 6 m between two samples this far apart.

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbsieve.constants import DAY_S
 from orbsieve.paths.zonal.cook import Cook, cook_coefficients
 from orbsieve.paths.zonal.elements import MeanElements, mean_elements
 from orbsieve.paths.zonal.field import DEFAULT_DEGREE, RADIUS_KM, J
-from orbsieve.vectors import Bools, Floats, Ints
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.times import DAY_S
 
 
 @dataclass(frozen=True, eq=False)

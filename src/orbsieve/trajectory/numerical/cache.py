@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from orbsieve.errors import OptionError
-from orbsieve.files import cache_folder, replacing
-from orbsieve.times import Window
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import OptionError
+from orbsieve.support.files import cache_folder, replacing
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.environment import import_heyoka
-from orbsieve.vectors import Floats
 
 VERSION = 1  # of the files, the forces and the integrator: a change to any needs a new one
 KEPT_BYTES = 10 * 2**30  # of other windows; 25,000 objects over 5 days take 4 GB

@@ -12,10 +12,9 @@ from types import ModuleType
 import erfa
 import numpy as np
 
-from orbsieve.constants import DAY_S
-from orbsieve.errors import import_extra
-from orbsieve.times import Window, from_us, to_us
-from orbsieve.vectors import Floats
+from orbsieve.support.arrays import Floats
+from orbsieve.support.errors import import_extra
+from orbsieve.support.times import DAY_S, Window, from_us, to_us
 
 COLUMNS = (
     *(f"to_itrs_{row}{column}" for row in range(3) for column in range(3)),

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-from orbsieve.constants import EARTH_RADIUS_KM
-from orbsieve.frames import EARTH_SPIN_RAD_S
+from orbsieve.earth.constants import EARTH_RADIUS_KM
+from orbsieve.earth.frames import EARTH_SPIN_RAD_S
 from orbsieve.trajectory.numerical.environment import COLUMNS, import_heyoka
 
 Expression = Any  # heyoka's, which carries no types

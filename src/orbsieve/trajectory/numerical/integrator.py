@@ -13,10 +13,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from orbsieve.times import Window
+from orbsieve.support.arrays import Floats
+from orbsieve.support.times import Window
 from orbsieve.trajectory.numerical.environment import environment
 from orbsieve.trajectory.numerical.forces import INPUTS, OWN_INPUTS, compile_forces
-from orbsieve.vectors import Floats
 
 MAX_STEP_S = 30.0  # six steps to the field's shortest wave; a 250 km orbit errs by 0.2 m in 5 days
 HISTORY = 8  # accelerations that the predictor looks back on

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from orbsieve.catalog.ephemeris import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
-from orbsieve.frames import from_teme, rotations_to_teme
-from orbsieve.progress import Progress, silent
-from orbsieve.tasks import run_tasks
-from orbsieve.times import Window, from_us
+from orbsieve.earth.frames import from_teme, rotations_to_teme
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.tasks import run_tasks
+from orbsieve.support.times import Window, from_us
 from orbsieve.trajectory.numerical.cache import PathCache
 from orbsieve.trajectory.numerical.environment import import_heyoka, weather_warning
 from orbsieve.trajectory.numerical.forces import BALLISTIC_M2_KG_PER_BSTAR
 from orbsieve.trajectory.numerical.integrator import integrate, sample_times_s
 from orbsieve.trajectory.trajectories import Trajectories
-from orbsieve.vectors import Floats, Ints
 
 TASK = "Propagating numerically"
 BATCH_OBJECTS = 512  # enough for the forces to outweigh Python's share of a step
@@ -47,9 +47,9 @@ def numerical_catalog(
     ballistic_m2_kg = np.maximum(bstar, 0) * BALLISTIC_M2_KG_PER_BSTAR if drag else None
     starts = start_states(listed, window)
     paths = propagate(starts, window, ballistic_m2_kg, threads, client, progress)
-    times_us, doubt = _sample_times_us(window), weather_warning(window) if drag else None
+    times_us, caveat = _sample_times_us(window), weather_warning(window) if drag else None
     ids = listed.ids
-    segments = {index: _segments(ids[index], times_us, path, doubt) for index, path in paths}
+    segments = {index: _segments(ids[index], times_us, path, caveat) for index, path in paths}
     names = listed.elements.select("id", "name", "designator", "source").iter_rows(named=True)
     made = [Ephemeris(**row, segments=segments.get(index, ())) for index, row in enumerate(names)]
     return replace(
@@ -104,12 +104,12 @@ def propagate(
         progress(TASK, done := done + len(paths), len(rows))
 
 
-def _segments(id: int, times_us: Ints, path: Floats, doubt: str | None) -> tuple[Segment, ...]:
+def _segments(id: int, times_us: Ints, path: Floats, caveat: str | None) -> tuple[Segment, ...]:
     if len(path) < 2:
         return ()
     kept = np.append(np.arange(0, len(path) - 1, THINNING), len(path) - 1)
     first_us, last_us = times_us[kept[[0, -1]]].tolist()
-    warnings = [doubt] if doubt else []
+    warnings = [caveat] if caveat else []
     if len(path) < len(times_us):
         warnings.append(f"object {id} re-enters at about {from_us(last_us):%Y-%m-%dT%H:%MZ}")
     return (Segment(times_us[kept], path[kept], (first_us, last_us), warnings=tuple(warnings)),)

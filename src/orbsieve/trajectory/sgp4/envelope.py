@@ -8,8 +8,8 @@ function strays from its chord by more than |f″| × length² / 8.
 import math
 from typing import NamedTuple
 
-from orbsieve.constants import J2, J3
-from orbsieve.jit import kernel, routine
+from orbsieve.earth.constants import J2, J3
+from orbsieve.kernels.jit import kernel, routine
 from orbsieve.trajectory.sgp4.lunisolar import periodic_shifts
 from orbsieve.trajectory.sgp4.near_earth import drift, floored
 from orbsieve.trajectory.sgp4.orbit import KE, Record

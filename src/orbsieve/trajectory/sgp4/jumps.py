@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
+from orbsieve.kernels.trig import TAU
+from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.trajectory.sgp4.lunisolar import LYDDANE_BELOW, periodic_shifts
 from orbsieve.trajectory.sgp4.near_earth import LEAST_ONE_PLUS_COS_I
 from orbsieve.trajectory.sgp4.propagator import Propagator
-from orbsieve.trig import TAU
-from orbsieve.vectors import Bools, Floats, Ints
 
 GAP_S = 1e-6  # a jump is cornered in an interval no longer than this
 _CUTS_AT_A_TIME = 2048  # shared among the open intervals, since each round has a fixed cost
@@ -48,7 +48,7 @@ def find_jumps(propagator: Propagator, index: Ints, ends_s: Floats) -> tuple[Int
     return np.concatenate(found_index), np.concatenate(found_s, axis=1)
 
 
-def may_race(propagator: Propagator, window_s: float) -> Ints:
+def near_singularity(propagator: Propagator, window_s: float) -> Ints:
     """The objects that may come near enough to 180° within the window to race along the track."""
     deep = np.flatnonzero(propagator.orbits["deep_row"] >= 0)
     terms = propagator.lunisolar

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.jit import kernel
-from orbsieve.times import DAY_US, UNIX_EPOCH_JD
+from orbsieve.kernels.jit import kernel
+from orbsieve.kernels.trig import TAU, atan2, sincos
+from orbsieve.support.arrays import Floats, Records
+from orbsieve.support.times import DAY_US, UNIX_EPOCH_JD
 from orbsieve.trajectory.sgp4.near_earth import Mean, floored
 from orbsieve.trajectory.sgp4.orbit import Epoch, Record
-from orbsieve.trig import TAU, atan2, sincos
-from orbsieve.vectors import Floats, Records
 
 SUN_MOTION, SUN_ECCENTRICITY, SUN_STRENGTH = 1.19459e-5, 0.01675, 2.9864797e-6
 MOON_MOTION, MOON_ECCENTRICITY, MOON_STRENGTH = 1.5835218e-4, 0.05490, 4.7968065e-7

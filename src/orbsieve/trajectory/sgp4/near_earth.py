@@ -8,11 +8,11 @@ No step branches or calls a library, so each serves a single state and a vectori
 import math
 from typing import NamedTuple
 
-from orbsieve.constants import EARTH_RADIUS_KM, J2, J3
-from orbsieve.jit import kernel
+from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, J3
+from orbsieve.kernels.jit import kernel
+from orbsieve.kernels.trig import sincos, wrap
+from orbsieve.kernels.vectors import Vector
 from orbsieve.trajectory.sgp4.orbit import KE, Record
-from orbsieve.trig import sincos, wrap
-from orbsieve.vectors import Vector
 
 LEAST_ECCENTRICITY = 1e-6
 LEAST_ONE_PLUS_COS_I = 1.5e-12  # keeps the J3 term finite at an inclination of 180°

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from orbsieve.constants import EARTH_RADIUS_KM, J2, J3, J4, MU_KM3_S2
-from orbsieve.trig import TAU
-from orbsieve.vectors import Bools, Floats, Ints, Records
+from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, J3, J4, MU_KM3_S2
+from orbsieve.kernels.trig import TAU
+from orbsieve.support.arrays import Bools, Floats, Ints, Records
 
 Record = Any
 """One row of a structured array, whose fields kernels read as attributes."""
@@ -132,7 +132,7 @@ def _brouwer_motion(kozai_motion: Floats, eccentricity: Floats, inclination: Flo
     axis = (KE / kozai_motion) ** (2 / 3)
     delta = oblateness / axis**2
     axis *= 1 - delta / 3 - delta**2 - 134 / 81 * delta * delta**2
-    return kozai_motion / (1 + oblateness / axis**2)
+    return np.asarray(kozai_motion / (1 + oblateness / axis**2))
 
 
 def _zonal_rates(epoch: Epoch) -> dict[str, Floats]:

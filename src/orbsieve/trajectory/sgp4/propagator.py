@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from orbsieve.jit import kernel, routine
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.vectors import Vector
+from orbsieve.support.arrays import Floats, Records
 from orbsieve.trajectory.sgp4.lunisolar import lunisolar_terms, perturb
 from orbsieve.trajectory.sgp4.near_earth import (
     KEPLER_ROUNDS,
@@ -18,7 +20,6 @@ from orbsieve.trajectory.sgp4.near_earth import (
 )
 from orbsieve.trajectory.sgp4.orbit import Epoch, Record, orbit_terms
 from orbsieve.trajectory.sgp4.resonance import resonance_terms, resonate, tabulate
-from orbsieve.vectors import Floats, Records, Vector
 
 # SGP4's error codes
 GOOD = 0

@@ -8,12 +8,12 @@ costs the same however old its element set is.
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from orbsieve.jit import compiled, kernel, routine
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.trig import TAU, sincos
+from orbsieve.support.arrays import Bools, Floats, Records
 from orbsieve.trajectory.sgp4.lunisolar import julian_date
 from orbsieve.trajectory.sgp4.near_earth import axis_factor, drag_lead
 from orbsieve.trajectory.sgp4.orbit import KE, Epoch, Record
-from orbsieve.trig import TAU, sincos
-from orbsieve.vectors import Bools, Floats, Records
 
 STEP_MIN = 720.0
 EARTH_RATE = 4.37526908801129966e-3  # radians a minute

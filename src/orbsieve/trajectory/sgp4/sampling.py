@@ -6,7 +6,8 @@ distance apart, which lets the compiler see that they do not overlap.
 
 import numpy as np
 
-from orbsieve.jit import kernel, routine
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.support.arrays import Floats
 from orbsieve.trajectory.sgp4.lunisolar import perturb
 from orbsieve.trajectory.sgp4.near_earth import (
     KEPLER_ROUNDS,
@@ -20,7 +21,6 @@ from orbsieve.trajectory.sgp4.near_earth import (
 from orbsieve.trajectory.sgp4.orbit import Record
 from orbsieve.trajectory.sgp4.propagator import Propagator, minutes_from_epoch
 from orbsieve.trajectory.sgp4.resonance import resonate
-from orbsieve.vectors import Floats
 
 _BLOCK = 136  # samples at a time: the rows stay in the first-level cache
 _LANES = 4  # doubles in an AVX2 register

@@ -43,7 +43,7 @@ function facts(row, pair) {
     ],
     ["Relative speed", speed(column.speed_km_s[row])],
     ["Altitude", `${whole(column.altitude_km[row])} km`],
-    ["Length of the stay", duration(column.exit_s[row] - column.entry_s[row])],
+    ["Length of the encounter", duration(column.exit_s[row] - column.entry_s[row])],
     ["Age of the elements", pair.map(age).join(", ")],
   ];
   if (column.pc_max) found.push(["Maximum probability", probability(column.pc_max[row])]);
@@ -100,24 +100,24 @@ function drawPlane(row) {
 /** Points of [seconds from the closest approach, km], and what they rest on. */
 function separation(row) {
   const [entryS, exitS] = [column.entry_s[row], column.exit_s[row]];
-  const stayS = Math.max(-entryS, exitS);
+  const encounterS = Math.max(-entryS, exitS);
   const curve = curves.get(row);
-  const reachS = curve ? curve.steps * curve.stepS : straightReachS(row, stayS);
+  const reachS = curve ? curve.steps * curve.stepS : straightReachS(row, encounterS);
   const points = curve ? interpolate(curve) : straightLine(row, reachS);
   const basis = curve
     ? "Sampled from both trajectories."
     : "From the relative state, as a straight line.";
-  if (reachS >= stayS) return { points, note: `${basis} The stay is shaded.` };
+  if (reachS >= encounterS) return { points, note: `${basis} The encounter is shaded.` };
   const why = curve ? "" : " Beyond this the motion curves, and the page has no samples of it.";
-  return { points, note: `${basis} Only a part of a stay of ${duration(exitS - entryS)}.${why}` };
+  return { points, note: `${basis} Only a part of an encounter of ${duration(exitS - entryS)}.${why}` };
 }
 
-/** Past the stay's ends, but no further than the straight line holds (see separation.py). */
-function straightReachS(row, stayS) {
+/** Past the encounter's ends, but no further than the straight line holds (see separation.py). */
+function straightReachS(row, encounterS) {
   const straightS =
     STRAIGHT_ANGLE * Math.sqrt((EARTH_RADIUS_KM + column.altitude_km[row]) ** 3 / MU_KM3_S2);
   const passS = column.miss_km[row] / column.speed_km_s[row] || 0;
-  return Math.min(Math.max(1.5 * stayS, passS, 1e-3), straightS);
+  return Math.min(Math.max(1.5 * encounterS, passS, 1e-3), straightS);
 }
 
 function straightLine(row, reachS) {
@@ -158,7 +158,7 @@ function drawSeparation(row) {
     Math.max(column.entry_s[row], firstS),
     Math.min(column.exit_s[row], lastS),
   ];
-  picture.append(rect("stay", x(entryS), box.top, x(exitS), box.bottom));
+  picture.append(rect("encounter", x(entryS), box.top, x(exitS), box.bottom));
 
   const mostKm = Math.max(0.001, ...known.map(([, km]) => km));
   const y = verticalAxis(picture, box, mostKm, (km) =>

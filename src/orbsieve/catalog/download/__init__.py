@@ -1,0 +1,1 @@
+"""Catalogues from CelesTrak and Space-Track."""

@@ -1,0 +1,1 @@
+"""Element sets, as TLE, as OMM in its four syntaxes, and in memory."""

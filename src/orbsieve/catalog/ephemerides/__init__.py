@@ -1,0 +1,1 @@
+"""Trajectories that are given as tables of states."""

@@ -1,0 +1,1 @@
+"""The Earth: its constants, gravity, frames, orientation and leap seconds."""

@@ -1,0 +1,96 @@
+"""A screening's summary in words, the same on the terminal and in the report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from orbsieve.support.times import iso
+
+if TYPE_CHECKING:
+    from orbsieve.catalog.model import Catalog
+
+Summary = Mapping[str, Any]
+
+LISTED = 10
+CAUTION = "Public element sets are good to kilometres, and are no basis for a manoeuvre."
+SYNTHETIC = "The population is synthetic: none of these objects or approaches is real."
+
+_STAGES = {
+    "pairs": "Pairs",
+    "after_occupancy": "After the occupancy filter",
+    "after_path": "After the path filter",
+    "after_timing": "After the timing filter",
+    "candidates": "Intervals searched",
+}
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    """`1 object`, `27,485 objects`."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def first_few(lines: Sequence[str], kind: str) -> list[str]:
+    """The first lines of what may be thousands, and a count of the rest."""
+    rest = [f"and {len(lines) - LISTED:,} more {kind}"] if len(lines) > LISTED else []
+    return [*lines[:LISTED], *rest]
+
+
+def reading_warnings(catalog: Catalog) -> list[str]:
+    skipped = [f"skipped {fault}" for fault in catalog.rejected]
+    caveats = dict.fromkeys(line for each in catalog.ephemerides for line in each.warnings)
+    return [
+        *first_few(skipped, "bad records; `orbsieve info --all` lists them"),
+        *first_few(list(catalog.warnings), "files that are not UTF-8"),
+        *first_few(list(caveats), "warnings about ephemerides"),
+    ]
+
+
+def ending_line(row: Mapping[str, Any]) -> str:
+    return f"{object_name(row['id'], row['name'])} ends at {to_second(row['time'])}: {row['cause']}"
+
+
+def gap_line(row: Mapping[str, Any]) -> str:
+    name = object_name(row["id"], row["name"])
+    return f"{name} is not covered from {to_second(row['from'])} to {to_second(row['to'])}"
+
+
+def object_name(id: int, name: str) -> str:
+    """A negative id only stands in for a catalogue number, and is not shown beside a name."""
+    return name if name and id < 0 else f"{id} {name}".rstrip()
+
+
+def funnel_stages(summary: Summary) -> list[tuple[str, int]]:
+    """Each stage's name and count, down to the conjunctions found."""
+    stages = [(_STAGES.get(key, label(key)), count) for key, count in summary["funnel"].items()]
+    return [*stages, ("Conjunctions", summary["events_found"])]
+
+
+def funnel_note(summary: Summary) -> str:
+    if summary["slices"] == 1:
+        return "counted once, as the window is one slice"
+    return f"counted in each of the window's {summary['slices']:,} slices, and summed"
+
+
+def cut_note(summary: Summary) -> str | None:
+    """What to say if cut-offs have left only some of the conjunctions."""
+    if summary["events"] == summary["events_found"]:
+        return None
+    found = counted(summary["events_found"], "conjunction")
+    return f"The cut-offs keep {summary['events']:,} of the {found} found."
+
+
+def label(key: str) -> str:
+    """`max_miss_km` as `Max miss (km)`."""
+    *words, last = key.split("_")
+    return " ".join([*words, f"({last})" if last in ("km", "m") else last]).capitalize()
+
+
+def short_time(instant: str | datetime) -> str:
+    """An ISO time without a fraction that is zero."""
+    return (instant if isinstance(instant, str) else iso(instant)).replace(".000000Z", "Z")
+
+
+def to_second(stamp: str) -> str:
+    return stamp[: len("2025-04-16T00:00:00")] + "Z"

@@ -1,0 +1,1 @@
+"""Where covariances come from, and how a faulty one is made usable."""

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, times, files, archives and text, progress and tasks."""

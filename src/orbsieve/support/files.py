@@ -1,0 +1,71 @@
+"""Where orbsieve writes, and how it does so without ever leaving half a file."""
+
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from orbsieve.support.errors import OptionError
+
+
+def cache_folder() -> Path:
+    """The root of everything that can be made again: `ORBSIEVE_CACHE`, or the user's cache."""
+    return Path(os.environ.get("ORBSIEVE_CACHE") or user_cache_path("orbsieve"))
+
+
+def check_writable(path: Path) -> None:
+    """Refuse an output before the work that would fill it."""
+    if path.is_dir():
+        raise OptionError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise OptionError(f"cannot write {path}: the folder {path.parent} does not exist")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise OptionError(f"cannot write {path}: permission denied")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only if the block succeeds."""
+    check_writable(path)
+    try:
+        with _appending(path) if is_stream(path) else _renaming(path.resolve()) as scratch:
+            yield scratch
+    except OSError as error:
+        raise OptionError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def is_stream(path: Path) -> bool:
+    """A pipe, a device, or an open descriptor, even one that the shell has sent to a file."""
+    descriptor = str(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+    return descriptor or path.is_fifo() or path.is_char_device()
+
+
+def scratch_for(target: Path) -> Path:
+    """A hidden name beside the target, so that renaming it is atomic."""
+    return target.with_name(f".{secrets.token_hex(6)}.part")
+
+
+@contextmanager
+def _renaming(target: Path) -> Iterator[Path]:
+    scratch = scratch_for(target)
+    try:
+        yield scratch
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _appending(stream: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / "output"
+        yield scratch
+        with scratch.open("rb") as written, stream.open("ab") as out:
+            shutil.copyfileobj(written, out)

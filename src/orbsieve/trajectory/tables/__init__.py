@@ -1,0 +1,1 @@
+"""States and covariances between the times of an ephemeris."""

@@ -1,0 +1,80 @@
+"""Whenever two objects are within the threshold, a passage that the filters leave covers it."""
+
+import numpy as np
+import pytest
+from orbits import AWKWARD_INCLINATIONS_DEG, catalog_of, fitted, mixed_catalog, positions_km
+
+from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
+from orbsieve.filters.chain.timing import Comb, trim
+from orbsieve.support.times import DAY_S
+
+
+def passages_left(arcs, threshold_km):
+    count = len(arcs)
+    rows = np.array([(k, k + 1, count) for k in range(count - 1)])
+    stack, out = np.empty(count**2 + SPARE_PASSAGES, PASSAGE), np.empty(2_000_000, PASSAGE)
+    done, *_, depth = sieve(
+        outline(arcs, DAY_S / 2, threshold_km), rows, new_verdicts(count), stack
+    )
+    depth, left = narrow(arcs.table.T.copy(), threshold_km, stack, depth, new_lanes(), out)
+    assert (done, depth) == (len(rows), 0)
+    return out[:left]
+
+
+def shell(seed, inclinations_deg, node_spread_deg, apogee_spread_km, height_km=600):
+    rng = np.random.default_rng(seed)
+    angles_deg = rng.uniform(0, 1, (3, 90)) * [[node_spread_deg], [360], [360]]
+    perigee_km = height_km + rng.uniform(0, 30, 90)
+    apogee_km = perigee_km + rng.uniform(0, apogee_spread_km, 90)
+    return catalog_of(perigee_km, apogee_km, rng.choice(inclinations_deg, 90), angles_deg, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("catalog", "threshold_km"),
+    [
+        pytest.param(shell(1, np.arange(180.0), 360, 50), 100.0, id="any planes"),
+        pytest.param(shell(2, [53, 53.05, 54], 3, 20), 30.0, id="nearly one plane"),
+        pytest.param(shell(3, AWKWARD_INCLINATIONS_DEG, 0.1, 100), 50.0, id="head-on"),
+        pytest.param(shell(4, [7, 27, 63.4], 20, 30000), 300.0, id="transfer orbits"),
+        pytest.param(shell(5, [0, 0.02, 0.1], 360, 200, 35700), 900.0, id="geostationary"),
+        pytest.param(mixed_catalog(6, 90), 400.0, id="every kind"),
+    ],
+)
+def test_no_close_instant_is_filtered_out(catalog, threshold_km):
+    trajectories, arcs = fitted(catalog)
+    left = passages_left(arcs, threshold_km)
+    times_s = np.arange(1.0, DAY_S, 20)
+    positions = np.full((len(catalog), len(times_s), 3), np.nan)
+    for index, start_s, end_s in trajectories.spans:
+        alive = (start_s <= times_s) & (times_s <= end_s)
+        positions[index, alive] = positions_km(trajectories, index, times_s[alive]).T
+
+    close = 0
+    for one in range(len(catalog)):
+        near = np.linalg.norm(positions[one + 1 :] - positions[one], axis=2) < threshold_km
+        own = left[arcs.object[left["first"]] == one]
+        for offset in np.flatnonzero(near.any(axis=1)):
+            pair = own[arcs.object[own["second"]] == one + 1 + offset]
+            instants_s = times_s[near[offset], None] - arcs.origin_s
+            assert ((pair["start_s"] <= instants_s) & (instants_s <= pair["end_s"])).any(1).all()
+            close += len(instants_s)
+    assert close > 20
+
+
+def test_little_is_left_of_an_ordinary_shell():
+    _, arcs = fitted(shell(7, np.arange(20.0, 160), 360, 50))
+    left = passages_left(arcs, 5.0)
+    assert 0 < (left["end_s"] - left["start_s"]).sum() < 300  # of 4,005 pair-days
+
+
+def test_trim_moves_each_end_to_the_nearest_tooth():
+    rng = np.random.default_rng(8)
+    times = np.linspace(-50, 50, 20001)
+    for offset, rate, width in rng.uniform([-9, -0.2, 0.01], [9, 0.2, 1], (300, 3)):
+        inside = times[np.abs(np.angle(np.exp(1j * (offset + rate * times)))) <= width]
+        start, end = trim(Comb(offset, rate, width), -50.0, 50.0)
+        if len(inside):
+            assert (start, end) == pytest.approx((inside[0], inside[-1]), abs=0.01)
+        else:
+            assert end - start < 0.01
