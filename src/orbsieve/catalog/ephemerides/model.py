@@ -1,20 +1,14 @@
 """A trajectory given as a table of states."""
 
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from orbsieve.catalog.ephemerides.covariances import Covariance, Covariances
 from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.spool import Spooled
 
-
-class Covariance(NamedTuple):
-    """The 6 × 6 covariance of a state, in km and km/s.
-
-    Along the orbit's own axes, RIC and TNW, the velocity is still the inertial one, as in a CDM.
-    """
-
-    time_us: int
-    axes: Literal["TEME", "RIC", "TNW"]
-    matrix: Floats
+__all__ = ["Covariance", "Covariances", "Ephemeris", "Segment"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +16,19 @@ class Segment:
     """States between two manoeuvres. Nothing is interpolated across a segment's ends."""
 
     times_us: Ints
-    states_teme: Floats  # one row of km and km/s for each time
+    states: Floats | Spooled  # TEME; one row of km and km/s for each time
     usable_us: tuple[int, int]
-    covariances: tuple[Covariance, ...] = ()  # in order of time, within `times_us`
+    covariances: Covariances = field(default_factory=Covariances)  # within `times_us`
     warnings: tuple[str, ...] = ()  # what the user should know of its accuracy
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.covariances, Covariances):
+            object.__setattr__(self, "covariances", Covariances.listed(self.covariances))
+
+    @property
+    def states_teme(self) -> Floats:
+        """The states as an array. Those of a large set of files are read from disk each time."""
+        return np.asarray(self.states)
 
     def outside(self, start_us: int, stop_us: int) -> list["Segment"]:
         """What is left of the usable time before and after a stretch."""
@@ -45,6 +48,7 @@ class Ephemeris:
     designator: str
     source: str
     segments: tuple[Segment, ...]
+    created_us: int | None = None  # when its file was made, in UTC, if it says so
 
     @property
     def has_covariance(self) -> bool:

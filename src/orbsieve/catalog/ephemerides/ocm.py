@@ -12,6 +12,7 @@ from orbsieve.catalog.ephemerides.state_tables import (
     Setting,
     check_centre,
     read_covariances,
+    read_creation_us,
     read_frame,
     read_rows,
     read_time_system,
@@ -90,7 +91,8 @@ def _read_message(fields: list[Field], source: str) -> Ephemeris:
         raise refusal
     covariances = _covariances(sections["COV"], clock, warnings)
     tables = [_table(block, clock, covariances) for block in blocks]
-    return build_ephemeris(_label(meta), tables, source, warnings)
+    created_us = read_creation_us(Block(split_at(fields, _OPENERS)[0], source))
+    return build_ephemeris(_label(meta), tables, source, warnings, created_us)
 
 
 def _sections(fields: list[Field], source: str) -> defaultdict[str, list[Block]]:

@@ -12,6 +12,7 @@ from orbsieve.catalog.ephemerides.state_tables import (
     check_centre,
     make_rows,
     read_covariances,
+    read_creation_us,
     read_frame,
     read_rows,
     read_time_system,
@@ -48,7 +49,10 @@ def read_oem(text: str, source: str) -> list[Ephemeris]:
             meta, data = _split_segment(part, source)
             label = _label(meta)
             tables[label].append(_read_table(meta, data, warnings[label]))
-        ephemerides += [build_ephemeris(o, tables[o][::-1], source, warnings[o]) for o in tables]
+        created_us = read_creation_us(Block(header, source))
+        ephemerides += [
+            build_ephemeris(o, tables[o][::-1], source, warnings[o], created_us) for o in tables
+        ]
     return ephemerides
 
 

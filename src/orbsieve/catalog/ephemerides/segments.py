@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Covariance, Covariances, Ephemeris, Segment
 from orbsieve.catalog.ephemerides.state_tables import Rows, Setting
 from orbsieve.ccsds.times import format_time, to_utc_us
 from orbsieve.earth.gravity import MAX_TURN_RAD, coast, turns_rad
@@ -52,7 +52,11 @@ class Table(NamedTuple):
 
 
 def build_ephemeris(
-    label: Label, tables: Sequence[Table], source: str, warnings: Sequence[str] = ()
+    label: Label,
+    tables: Sequence[Table],
+    source: str,
+    warnings: Sequence[str] = (),
+    created_us: int | None = None,
 ) -> Ephemeris:
     """Where tables overlap, the earlier in the list counts."""
     notes = [*warnings, *(note for table in tables for note in table.setting.warnings)]
@@ -75,7 +79,7 @@ def build_ephemeris(
     told = (*(f"{source}: {note}" for note in dict.fromkeys(notes)), *map(str, faults))
     segments = [replace(s, warnings=told) for s in sorted(segments, key=lambda s: s.usable_us)]
     name = label.name or ("" if label.id >= 0 or label.designator else source)
-    return Ephemeris(label.id, name, label.designator, source, tuple(segments))
+    return Ephemeris(label.id, name, label.designator, source, tuple(segments), created_us)
 
 
 def _segments(table: Table, source: str, faults: list[InputError]) -> list[Segment]:
@@ -96,13 +100,13 @@ def _segments(table: Table, source: str, faults: list[InputError]) -> list[Segme
         int(default_us if given_us is None else to_utc_us(clock, given_us))
         for given_us, default_us in zip(table.usable_us, times_us[[0, -1]], strict=True)
     )
-    covariances = sorted(table.covariances, key=lambda covariance: covariance.time_us)
+    covariances = Covariances.listed(sorted(table.covariances, key=lambda c: c.time_us))
     segments = []
     for first, end in pairwise([0, *(np.flatnonzero(~joined) + 1), len(times_us)]):
         start_us, stop_us = int(times_us[first]), int(times_us[end - 1])
         usable_us = max(start_us, from_us), min(stop_us, to_us)
         if usable_us[0] < usable_us[1]:
-            within = tuple(c for c in covariances if start_us <= c.time_us <= stop_us)
+            within = covariances.between(start_us, stop_us)
             segments.append(Segment(times_us[first:end], states[first:end], usable_us, within))
     if not segments:
         cause = "the states of this segment span none of its usable time"
@@ -160,7 +164,7 @@ def _judge_steps(
 def _unused_covariances(tables: Sequence[Table], segments: Sequence[Segment]) -> list[str]:
     """A covariance is of use only in a segment that has another to blend it with."""
     given_us = {c.time_us for table in tables for c in table.covariances}
-    used_us = {c.time_us for s in segments if len(s.covariances) > 1 for c in s.covariances}
+    used_us = {t for s in segments if len(s.covariances) > 1 for t in s.covariances.times_us}
     if given_us <= used_us:
         return []
     return [

@@ -49,6 +49,14 @@ class Setting(NamedTuple):
         return to_teme_matrices("GCRF", utc_us) @ to_gcrf
 
 
+def read_creation_us(header: Block) -> int | None:
+    """`CREATION_DATE`, which is always UTC. One that cannot be read is as good as none."""
+    try:
+        return header.time_us("CREATION_DATE")
+    except InputError:
+        return None
+
+
 def check_centre(block: Block, default: str | None = None) -> None:
     centre = block.text("CENTER_NAME", default)
     if centre.upper() != "EARTH":
