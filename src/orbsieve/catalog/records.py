@@ -49,12 +49,6 @@ class Rule(NamedTuple):
     line: pl.Expr = pl.col("line")
 
 
-def numbered_lines(text: str) -> pl.DataFrame:
-    """The columns `line`, counted from 1, and `text`."""
-    lines: pl.Series = pl.Series([text]).str.split("\n").item()
-    return lines.to_frame("text").with_row_index("line", offset=1)
-
-
 def sift(
     records: pl.DataFrame, rules: Sequence[Rule], source: str
 ) -> tuple[pl.DataFrame, list[InputError]]:

@@ -84,9 +84,25 @@ FAMILIES = (
 def synthetic_catalog(
     count: int = 27_500, seed: int = 0, epoch: str | datetime = DEFAULT_EPOCH
 ) -> Catalog:
-    """`count` objects with ids from 1, whose epochs lie in the hours before `epoch`.
+    """A made-up population of constellations, debris clouds and high orbits.
 
     Values are rounded as in a TLE, so that a written file reads back as the same population.
+
+    Args:
+        count: The number of objects. Their ids run from 1.
+        seed: Picks the population: the same seed gives the same one.
+        epoch: The element sets' epochs lie in the hours before this time.
+
+    Returns:
+        A catalogue, for any function that takes one.
+
+    Raises:
+        OptionError: The count, the seed or the epoch is out of range.
+
+    Example:
+        >>> catalog = orbsieve.synthetic_catalog(100)
+        >>> len(catalog), catalog.ids[:3].tolist()
+        (100, [1, 2, 3])
     """
     if not 1 <= count <= MAX_COUNT:
         raise OptionError(f"the number of objects must be from 1 to {MAX_COUNT:,}, not {count:,}")

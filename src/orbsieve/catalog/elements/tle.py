@@ -20,7 +20,8 @@ from orbsieve.catalog.elements.tle_layout import (
     Grid,
     spread_out,
 )
-from orbsieve.catalog.records import Batch, Rule, accept, full_designator, numbered_lines, sift
+from orbsieve.catalog.records import Batch, Rule, accept, full_designator, sift
+from orbsieve.support.delimited import numbered_lines
 from orbsieve.support.errors import InputError
 from orbsieve.support.times import DAY_US
 
