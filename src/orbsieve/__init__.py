@@ -1,7 +1,8 @@
 """Find every close approach among all objects in Earth orbit.
 
-The names below are the whole public interface; the subpackages may change between releases. Each
-name is imported on first use, so that `orbsieve --help` loads no kernel.
+The public interface is the names in `__all__` with their members, the commands with their flags,
+and the columns and keys of what they write. The subpackages may change between releases. Each name
+is imported on first use, so that `orbsieve --help` loads no kernel.
 """
 
 from importlib import import_module
@@ -16,11 +17,12 @@ if TYPE_CHECKING:
     from orbsieve.api.screen import screen
     from orbsieve.catalog.model import Catalog
     from orbsieve.catalog.read import read_catalog
+    from orbsieve.catalog.synthetic import synthetic_catalog
     from orbsieve.output.saved import read_table
     from orbsieve.risk.probability import Probability, collision_probability
     from orbsieve.study.moid import Moid
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Catalog",
@@ -39,6 +41,7 @@ __all__ = [
     "read_catalog",
     "read_table",
     "screen",
+    "synthetic_catalog",
 ]
 
 _HOMES = {
@@ -54,6 +57,7 @@ _HOMES = {
     "read_catalog": "catalog.read",
     "read_table": "output.saved",
     "screen": "api.screen",
+    "synthetic_catalog": "catalog.synthetic",
 }
 
 
