@@ -18,6 +18,7 @@ class EventSelection:
     min_pc: float | None = None
     top: int | None = None
     exclude_slow: bool = False
+    every_minimum: bool = False  # acts in the assessment, which makes the rows
 
     def __post_init__(self) -> None:
         check_choice("sort", self.order, get_args(Order))
