@@ -2,26 +2,32 @@
 
 `run.json` says which run that is, and `slice-N.npz` holds one slice. Each file appears whole or
 not at all. A slice that cannot be read is screened again.
+
+The trajectories are known by a digest of their arrays, whose layout may change between releases.
+Where another release's digest differs, its findings are held against the trajectories instead.
 """
 
 import hashlib
 import json
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from orbsieve import __version__
 from orbsieve.screening.job import ENCOUNTER, Findings, Job
+from orbsieve.support.arrays import Records
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import replacing
+from orbsieve.support.notes import log
 from orbsieve.support.times import Slice, iso
 
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
+_SAME_KM = 1e-3  # the search's tolerance is a tenth of this
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Checkpoint:
     folder: Path
     manifest: str
     slice_count: int
+    proved: bool = True  # whether the digest shows that the trajectories are the same
 
     @classmethod
     def open(cls, folder: Path, job: Job, slices: Sequence[Slice]) -> "Checkpoint":
@@ -38,12 +45,12 @@ class Checkpoint:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             if (folder / MANIFEST).exists():
-                _check_same_run(folder, run)
-            elif any(not path.name.startswith(".") for path in folder.iterdir()):
+                saved, proved = _check_same_run(folder, run)
+                return cls(folder, saved, len(slices), proved)
+            if any(not path.name.startswith(".") for path in folder.iterdir()):
                 raise _refusal(folder, "holds other files")
-            else:
-                with replacing(folder / MANIFEST) as scratch:
-                    scratch.write_text(manifest, encoding="utf-8")
+            with replacing(folder / MANIFEST) as scratch:
+                scratch.write_text(manifest, encoding="utf-8")
         except FileExistsError:
             raise _refusal(folder, "is a file") from None
         except OSError as error:
@@ -54,6 +61,21 @@ class Checkpoint:
         """The finished slices, by number."""
         read = ((number, self._read(number)) for number in range(self.slice_count))
         return {number: findings for number, findings in read if findings is not None}
+
+    def confirm(
+        self, job: Job, saved: dict[int, Findings], screen: Callable[[int], Findings]
+    ) -> None:
+        """Refuse unproved findings unless all are real, and the last slice has no other."""
+        if self.proved or not saved:
+            return
+        last = max(saved)
+        real = all(_are_real(job, findings.encounters) for findings in saved.values())
+        if not (real and _includes(saved[last].encounters, screen(last).encounters, job)):
+            raise _refusal(self.folder, "was made with other objects")
+        log.warning(
+            f"the checkpoint {self.folder} is of another release; its encounters and one whole "
+            "slice agree with this catalogue, and the other slices are taken as complete"
+        )
 
     def save(self, number: int, findings: Findings) -> None:
         label = json.dumps([self.manifest, number, findings.funnel])
@@ -79,7 +101,7 @@ def _describe(job: Job, slices: Sequence[Slice]) -> dict[str, Any]:
     window, motion = job.trajectories.window, job.trajectories.motion
     return {
         "format_version": FORMAT_VERSION,
-        "orbsieve_version": version("orbsieve"),
+        "orbsieve_version": __version__,
         "start": iso(window.start),
         "days": float(window.days),
         "threshold_km": job.threshold_km,
@@ -99,19 +121,45 @@ def _digest(*arrays: Any) -> str:
     return digest.hexdigest()
 
 
-def _check_same_run(folder: Path, run: dict[str, Any]) -> None:
+def _check_same_run(folder: Path, run: dict[str, Any]) -> tuple[str, bool]:
+    """The saved manifest, and whether its digest of the trajectories is this run's."""
     try:
-        saved = json.loads((folder / MANIFEST).read_bytes())
+        manifest = (folder / MANIFEST).read_text("utf-8")
+        saved = json.loads(manifest)
     except ValueError:
         saved = None
     if not isinstance(saved, dict) or "format_version" not in saved:
         raise _refusal(folder, f"has a {MANIFEST} that orbsieve cannot read")
+    other_release = saved.get("orbsieve_version") != __version__
     for name, value in run.items():
-        if saved.get(name) == value:
+        if saved.get(name) == value or (other_release and name in ("orbsieve_version", "objects")):
             continue
         if name in ("primaries", "objects", "slices"):
             raise _refusal(folder, f"was made with other {name}")
         raise _refusal(folder, f"was made with {name} {saved.get(name)!r}, not {value!r}")
+    return manifest, saved.get("objects") == run["objects"]
+
+
+def _are_real(job: Job, encounters: Records) -> bool:
+    """Whether the trajectories are as far apart as each encounter says, at its time."""
+    pairs = np.column_stack([encounters["first"], encounters["second"]])
+    if pairs.size and pairs.max() >= len(job.trajectories):
+        return False
+    states = job.trajectories.states(pairs, encounters["tca_s"][:, np.newaxis])
+    miss_km = np.linalg.norm(states[:, 1, :3] - states[:, 0, :3], axis=1)
+    return bool((np.abs(miss_km - encounters["miss_km"]) <= _SAME_KM).all())
+
+
+def _includes(saved: Records, fresh: Records, job: Job) -> bool:
+    """Whether each fresh encounter, unless it only grazes, lies within a saved one of its pair."""
+    stretches = defaultdict(list)
+    for first, second, *ends_s in saved[["first", "second", "entry_s", "exit_s"]].tolist():
+        stretches[first, second].append(ends_s)
+    certain = fresh[fresh["miss_km"] < job.threshold_km - _SAME_KM]
+    return all(
+        any(entry_s - 1 <= tca_s <= exit_s + 1 for entry_s, exit_s in stretches[first, second])
+        for first, second, tca_s in certain[["first", "second", "tca_s"]].tolist()
+    )
 
 
 def _refusal(folder: Path, reason: str) -> OptionError:
