@@ -12,7 +12,7 @@ from orbsieve.api.run import run_screening
 from orbsieve.api.selection import Order
 from orbsieve.api.settings import Propagator, Settings
 from orbsieve.screening.job import Method
-from orbsieve.support.notes import issue_warnings
+from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.progress import Progress, silent
 
 
@@ -76,6 +76,8 @@ def screen(
     """
     settings = Settings.of(locals())
     check_threads(threads)
+    for warning in settings.warnings:
+        log.warning(warning)
     catalog, primary, window = load_inputs(catalog, start, days, primaries, strict=strict)
     result = run_screening(
         catalog,
