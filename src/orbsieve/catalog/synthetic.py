@@ -17,7 +17,7 @@ from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import OptionError
-from orbsieve.support.times import DAY_S, DAY_US, parse_instant, to_us
+from orbsieve.support.times import DAY_S, DAY_US, Instant, parse_instant, to_us
 
 __all__ = ["DEFAULT_EPOCH", "synthetic_catalog", "write_catalog"]
 
@@ -82,7 +82,7 @@ FAMILIES = (
 
 
 def synthetic_catalog(
-    count: int = 27_500, seed: int = 0, epoch: str | datetime = DEFAULT_EPOCH
+    count: int = 27_500, seed: int = 0, epoch: Instant = DEFAULT_EPOCH
 ) -> Catalog:
     """A made-up population of constellations, debris clouds and high orbits.
 

@@ -7,11 +7,18 @@ seconds from the window's start (`_s`).
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Union
 
+from orbsieve.support.dates import read_time
 from orbsieve.support.errors import OptionError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+Instant = Union[str, date, "np.datetime64"]
+"""Text such as "2026-03-12T08:00" or "now", a date or a datetime: UTC unless it says otherwise."""
 
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 UNIX_EPOCH_JD = 2440587.5
@@ -36,21 +43,27 @@ def iso(instant: datetime) -> str:
     return instant.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
 
 
-def parse_instant(when: str | datetime) -> datetime:
-    """An ISO time or `now`. Without an offset it is UTC, never local time."""
+def parse_instant(when: Instant) -> datetime:
+    """Any form of a time, in UTC. Without an offset it is UTC already, never local time."""
+    instant = _as_datetime(when)
+    if instant.year not in YEARS:
+        raise OptionError(f"the year {instant.year} is outside {YEARS[0]} to {YEARS[-1]}")
+    return instant.replace(tzinfo=UTC) if instant.tzinfo is None else instant.astimezone(UTC)
+
+
+def _as_datetime(when: Instant) -> datetime:
     if isinstance(when, str):
-        text = when.strip().upper()
-        if text == "NOW":
-            return datetime.now(UTC).replace(microsecond=0)
         try:
-            when = datetime.fromisoformat(text.removesuffix("UTC").rstrip())
-        except ValueError:
-            raise OptionError(
-                f"{when!r} is not a time; write it as 2025-04-16T00:00:00Z, 2025-04-16 or now"
-            ) from None
-    if when.year not in YEARS:
-        raise OptionError(f"the year {when.year} is outside {YEARS[0]} to {YEARS[-1]}")
-    return when.replace(tzinfo=UTC) if when.tzinfo is None else when.astimezone(UTC)
+            return read_time(when)
+        except ValueError as error:
+            raise OptionError(f"{str(when)!r} {error}") from None
+    if isinstance(when, date):
+        return when if isinstance(when, datetime) else datetime.combine(when, time())
+    import numpy as np  # `--help` need not wait for it
+
+    if not isinstance(when, np.datetime64) or np.isnat(when):
+        raise OptionError(f"{when!r} is not a time; give a datetime, an np.datetime64 or text")
+    return _as_datetime(str(np.datetime_as_string(when, "us")))
 
 
 class Slice(NamedTuple):
