@@ -43,6 +43,22 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path, suf
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("batches", [1, 3])
+def test_a_disk_that_fills_names_the_file_and_keeps_the_old_one(tmp_path, suffix, batches):
+    resource = pytest.importorskip("resource")
+    (path := tmp_path / f"events{suffix}").write_text("old")
+    frames, limits = [made_up_events(300)] * batches, resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4096, limits[1]))
+    try:
+        with pytest.raises(OptionError) as refusal:
+            write_batches(frames, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert str(refusal.value) == f"cannot write {path}: File too large"
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
 def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
     names = ["=CMD()", "+1", "-1", "@x", " =1", "\t1", "'=1", "A=1", "'tis"]
     frame = pl.DataFrame({"name": names, "id": -1, "tca": datetime(2025, 4, 16, tzinfo=UTC)})

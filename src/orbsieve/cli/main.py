@@ -1,10 +1,12 @@
 """The `orbsieve` process: how it starts, and how it ends without a traceback."""
 
+import errno
 import gc
 import io
 import os
 import signal
 import sys
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
@@ -20,7 +22,7 @@ PIPE_CLOSED = 141  # 128 + SIGPIPE
 def main() -> NoReturn:
     _prepare_process()
     code = run(sys.argv[1:])
-    if code in (INTERRUPTED, PIPE_CLOSED):
+    if code in (INTERRUPTED, PIPE_CLOSED) or not _can_print():
         _abandon(code)
     gc.freeze()  # or the interpreter would walk all of Numba's objects on its way out
     sys.exit(code)
@@ -50,8 +52,19 @@ def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; try a shorter window, a smaller threshold or fewer objects"
     if isinstance(error, OSError) and error.strerror:
+        if error.errno == errno.ENOSPC and not error.filename:  # every other file has a name
+            return f"cannot write standard output or in {tempfile.gettempdir()}: {error.strerror}"
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)
+
+
+def _can_print() -> bool:
+    """What a full disk has refused stays in the buffer, and Python would complain of it at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        return False
+    return True
 
 
 def _prepare_process() -> None:

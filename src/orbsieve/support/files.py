@@ -1,6 +1,8 @@
 """Where orbsieve writes, and how it does so without ever leaving half a file."""
 
+import glob
 import os
+import re
 import secrets
 import shutil
 import tempfile
@@ -10,7 +12,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from orbsieve.support.errors import OptionError
+from orbsieve.support.errors import InputError, OptionError, OrbsieveError
 
 
 def cache_folder() -> Path:
@@ -35,8 +37,21 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         with _appending(path) if is_stream(path) else _renaming(path.resolve()) as scratch:
             yield scratch
-    except OSError as error:
-        raise OptionError(f"cannot write {path}: {error.strerror or error}") from error
+    except OrbsieveError:
+        raise
+    except Exception as error:
+        if (cause := _system_fault(error)) is None:
+            raise
+        raise OptionError(f"cannot write {path}: {cause}") from error
+
+
+def matching(path: Path) -> list[Path]:
+    """The path, or the files that its `*` and `?` stand for where no shell has expanded them."""
+    if os.path.lexists(path) or not re.search(r"[*?]", str(path)):
+        return [path]
+    if not (names := glob.glob(os.path.expanduser(path))):  # noqa: PTH111, PTH207 (may be absolute)
+        raise InputError("no file matches this pattern", str(path))
+    return sorted(map(Path, names))
 
 
 def is_stream(path: Path) -> bool:
@@ -48,6 +63,13 @@ def is_stream(path: Path) -> bool:
 def scratch_for(target: Path) -> Path:
     """A hidden name beside the target, so that renaming it is atomic."""
     return target.with_name(f".{secrets.token_hex(6)}.part")
+
+
+def _system_fault(error: Exception) -> str | None:
+    """Polars has errors of its own for a full disk, with the system's number in their text."""
+    if number := re.search(r"\(os error (\d+)\)", str(error)):
+        return os.strerror(int(number[1]))
+    return (error.strerror or str(error)) if isinstance(error, OSError) else None
 
 
 @contextmanager
