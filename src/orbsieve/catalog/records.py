@@ -9,6 +9,7 @@ import polars as pl
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import ELEMENTS
 from orbsieve.support.errors import InputError
+from orbsieve.support.text import CONTROLS
 from orbsieve.support.times import YEARS
 
 MAX_ID = 999_999_999
@@ -70,7 +71,8 @@ def sift(
 def accept(records: pl.DataFrame, source: str, rejected: Sequence[InputError] = ()) -> Batch:
     """Keep the records that describe an orbit. They have `line`, `ephemeris_type` and ELEMENTS."""
     kept, senseless = sift(records, _orbit_rules(), source)
-    elements = kept.with_columns(source=pl.lit(source)).select(ELEMENTS.names())
+    labels = pl.col("name", "designator").str.replace_all(CONTROLS, " ").str.strip_chars()
+    elements = kept.with_columns(labels, source=pl.lit(source)).select(ELEMENTS.names())
     faults = sorted([*rejected, *senseless], key=lambda fault: fault.line or 0)
     return Batch(elements.cast(ELEMENTS), rejected=faults)
 

@@ -6,7 +6,6 @@ as zero: each 0.1 s of UT1 - UTC then turns a low orbit by 50 m, and the pole ad
 
 import math
 import os
-from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,14 +14,15 @@ import numpy as np
 
 from orbsieve.earth.leap_seconds import utc_to_tai_us
 from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.delimited import find_heading, plain_name, read_rows
 from orbsieve.support.errors import InputError
+from orbsieve.support.text import read_text
 from orbsieve.support.times import DAY_US, UNIX_EPOCH_MJD
 
 VARIABLE = "ORBSIEVE_EOP"
-MAX_BYTES = 2**26  # every day since 1962 takes 4 MB
 
 _ARCSECOND_RAD = math.pi / 648_000
-_CELESTRAK_COLUMNS = ("MJD", "UT1-UTC", "X", "Y")
+_CSV_COLUMNS = ("mjd", "ut1utc", "x", "y")
 _FINALS_COLUMNS = (slice(7, 15), slice(58, 68), slice(18, 27), slice(37, 46))
 
 
@@ -70,11 +70,9 @@ def _leap_s(utc_us: Ints) -> Floats:
 @lru_cache(maxsize=1)
 def _read(path: Path) -> tuple[Ints, Orientation]:
     try:
-        with path.open(encoding="utf-8-sig", errors="replace") as file:
-            lines = file.read(MAX_BYTES).split("\n")
-    except OSError as error:
-        raise InputError(f"{error.strerror} (named by {VARIABLE})", str(path)) from None
-    rows = [_numbers(texts, path, line) for line, texts in _rows(lines)]
+        rows = [_numbers(texts, path, line) for line, texts in _rows(read_text(path), str(path))]
+    except InputError as error:
+        raise InputError(f"{error.cause} (named by {VARIABLE})", str(path), error.line) from None
     if not rows:
         raise InputError(f"no Earth orientation parameters (named by {VARIABLE})", str(path))
     mjd, ut1_s, x_arcsec, y_arcsec = np.array(sorted(rows)).T
@@ -82,26 +80,28 @@ def _read(path: Path) -> tuple[Ints, Orientation]:
     return days_us, Orientation(ut1_s, x_arcsec * _ARCSECOND_RAD, y_arcsec * _ARCSECOND_RAD)
 
 
-def _rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
     """The line number and the four values of each day that has any."""
-    header = lines[0].strip().upper().split(",")
-    is_csv = set(_CELESTRAK_COLUMNS) <= set(header)
-    for number, line in enumerate(lines[is_csv:], 1 + is_csv):
-        if is_csv:
-            cells = dict(zip(header, line.split(","), strict=False))
-            texts = [cells.get(column, "") for column in _CELESTRAK_COLUMNS]
-        else:
-            texts = [line[columns] for columns in _FINALS_COLUMNS]
-        if "".join(texts[1:]).strip():  # the IERS lists days past its predictions, left blank
-            yield number, texts
+    if heading := find_heading(text, lambda cells: len(_columns(cells)) == len(_CSV_COLUMNS)):
+        columns = _columns(heading.cells)
+        rows = [(n, [row[at] for at in columns]) for n, row in read_rows(text, heading, source)]
+    else:
+        lines = enumerate(text.split("\n"), start=1)
+        rows = [(n, [line[columns] for columns in _FINALS_COLUMNS]) for n, line in lines]
+    # The IERS lists days past its predictions, left blank.
+    return [(number, texts) for number, texts in rows if "".join(texts[1:]).strip()]
+
+
+def _columns(cells: list[str]) -> list[int]:
+    names = [plain_name(cell) for cell in cells]
+    return [names.index(name) for name in _CSV_COLUMNS if name in names]
 
 
 def _numbers(texts: list[str], path: Path, line: int) -> list[float]:
     try:
-        mjd, *offsets = map(float, texts)
+        mjd, *offsets = (float(text.replace(",", ".")) for text in texts)
         if 30_000 < mjd < 130_000 and all(abs(offset) < 2 for offset in offsets):
             return [mjd, *offsets]
     except ValueError:
         pass
-    cause = f"not a row of the IERS's finals2000A or CelesTrak's EOP CSV (named by {VARIABLE})"
-    raise InputError(cause, str(path), line)
+    raise InputError("not a row of the IERS's finals2000A or CelesTrak's EOP CSV", str(path), line)

@@ -7,6 +7,8 @@ from pathlib import Path
 from orbsieve.support.errors import InputError
 
 MAX_BYTES = 2**30  # a million element sets take 170 MB as 3LE
+CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+"
+"""What moves a cursor, breaks a row or turns text around, as a pattern for `re` and for Polars."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -25,6 +27,7 @@ _WINDOWS_1252 = {
     0xDC00 + code: bytes([code]).decode("cp1252", "replace") for code in range(128, 256)
 }
 _CODE_FENCE = re.compile(r"(?m)^```\w*$")
+_OFFICE_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods, .xls
 _SAMPLE_BYTES = 4096
 
 
@@ -54,6 +57,8 @@ def check_size(size_bytes: int, source: str) -> None:
 
 def decode(data: bytes, source: str) -> str:
     """Text with plain spaces and `\\n` line ends, whose line numbers are those of the file."""
+    if data.startswith(_OFFICE_MARKS):
+        raise InputError("a spreadsheet or an archive, not text; save the table as CSV", source)
     text = _characters(data, source).rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
@@ -69,6 +74,22 @@ def decode(data: bytes, source: str) -> str:
 def code_page_is_guessed(data: bytes, source: str) -> bool:
     """Whether `decode` cannot know what the bytes beyond ASCII stand for."""
     return _known_characters(data, source) is None
+
+
+def code_page_warning(data: bytes, text: str, source: str) -> str | None:
+    """What to say if `decode` could not know what the bytes beyond ASCII stand for."""
+    if text.isascii() or _known_characters(data, source) is not None:
+        return None
+    line = next(number for number, line in enumerate(text.split("\n"), 1) if not line.isascii())
+    return (
+        f"{source}, line {line}: not UTF-8, and read as Windows-1252; "
+        "if names come out wrong, save the file as UTF-8"
+    )
+
+
+def without_controls(label: str) -> str:
+    """A name from a file, with a space for each run of control characters."""
+    return re.sub(CONTROLS, " ", label).strip()
 
 
 def _characters(data: bytes, source: str) -> str:

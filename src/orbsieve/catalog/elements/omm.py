@@ -52,6 +52,7 @@ KEYWORDS = (
     "OBJECT_ID",
     "NORAD_CAT_ID",
     "EPHEMERIS_TYPE",
+    "TLE_LINE0",
     *TLE_LINES,
 )
 
@@ -61,6 +62,9 @@ _ALIASES = {
     "DESIGNATOR": "OBJECT_ID",
     "LINE1": "TLE_LINE1",
     "LINE2": "TLE_LINE2",
+    "TLE1": "TLE_LINE1",
+    "TLE2": "TLE_LINE2",
+    **dict.fromkeys(("LINE0", "TLE0"), "TLE_LINE0"),
     **{column.upper(): keyword for keyword, (column, _) in NUMBERS.items()},
 }
 _SPELLINGS = {keyword.replace("_", ""): keyword for keyword in KEYWORDS}
@@ -138,10 +142,12 @@ def parse_table(
 
 
 def _parse_tle_columns(table: pl.DataFrame, source: str, rejected: Sequence[InputError]) -> Batch:
-    texts = {"name": "OBJECT_NAME", "one": "TLE_LINE1", "two": "TLE_LINE2"}
+    line_0 = pl.col("TLE_LINE0").str.strip_prefix("0 ").str.strip_chars_start()
     sets = table.select(
         "line",
-        *(pl.col(old).fill_null("").alias(new) for new, old in texts.items()),
+        name=pl.coalesce("OBJECT_NAME", line_0).fill_null(""),
+        one=pl.col("TLE_LINE1").fill_null(""),
+        two=pl.col("TLE_LINE2").fill_null(""),
         line_two="line",
     )
     return parse_sets(sets, source, rejected)

@@ -27,6 +27,8 @@ from orbsieve.support.times import DAY_US
 
 MAX_NAME_LENGTH = 60  # anything longer is a damaged line of elements, or prose
 DATA_LINE = r"^[12][ \t]+([A-Z]?[0-9]+[A-Z]?([ \t]+[0-9]|$)|.{40})"
+_KEY_LINE = r"^[12] [A-Z]{5}"  # a bulletin explains the columns with letters for the digits
+_END_MARKS = ["/EX", "NNNN"]  # of a bulletin on packet radio, and on the teleprinter
 
 
 def holds_tle(text: str) -> bool:
@@ -84,9 +86,11 @@ def _pair_lines(text: str, source: str) -> tuple[pl.DataFrame, list[InputError]]
     lines = (
         numbered_lines(text)
         .with_columns(content.str.strip_chars())
-        .filter(content != "", ~content.str.starts_with("#"))
+        .filter(content != "", ~content.str.starts_with("#"), ~content.is_in(_END_MARKS))
         .with_columns(
-            role=pl.when(content.str.contains(DATA_LINE))
+            role=pl.when(content.str.contains(_KEY_LINE))
+            .then(-1)
+            .when(content.str.contains(DATA_LINE))
             .then(pl.when(content.str.starts_with("1")).then(1).otherwise(2))
             .when(content.str.len_chars() <= MAX_NAME_LENGTH)
             .then(0)

@@ -13,7 +13,7 @@ ALPHA_5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
 """The first of an id's five places. A stands for 10; I and O are left out."""
 
 EPOCH_STEP_US = 864  # the last decimal of the day
-_POWERS_OF_TEN = np.array([10.0**power for power in range(-9, 10)])
+_POWERS_OF_TEN = np.array([10.0**power for power in range(-99, 10)])
 WIDTH = 68  # of a line without its checksum
 
 
@@ -30,7 +30,8 @@ class Field(NamedTuple):
 
 
 _ANGLE = r"(?:[ +0-9][0-9]| [ +])[0-9]\.[0-9]{4}"
-_POWER = r"[ +0-][ 0-9]{5}[ +0-][ 0-9]"
+# A power of ten below -9 takes the place of the sign, as in `64000-10`.
+_POWER = r"(?:[ +0-][ 0-9]{5}[ +0-][ 0-9]|[0-9]{5}-[0-9]{2})"
 ID = Field(
     "catalogue number", 3, 7, f"(?:[{ALPHA_5}][0-9]{{4}}| [0-9]{{4}}|  [0-9]{{3}}|   [ 0-9][0-9])"
 )
@@ -90,7 +91,7 @@ def spread_out(text: str, line: str) -> str:
 
 def power_value(digits: Ints, exponents: Ints) -> Floats:
     """`-11606-4` is −0.11606e-4: a product, as in the reference code, to its last bit."""
-    return np.asarray(digits / 1e5 * _POWERS_OF_TEN[exponents + 9])
+    return np.asarray(digits / 1e5 * _POWERS_OF_TEN[exponents + 99])
 
 
 class Grid:
@@ -120,9 +121,13 @@ class Grid:
         return np.asarray((whole * 10**places + part) / 10.0**places)
 
     def powers(self, field: Field) -> Floats:
-        digits = self._signs(field.first) * self.integers(field.first + 1, field.last - 2)
+        first, last = field.first, field.last
+        is_tiny = self._signs(last - 2) < 0
+        digits = self._signs(first) * self.integers(first + 1, last - 2)
+        exponents = self._signs(last - 1) * self.integers(last, last)
         return power_value(
-            digits, self._signs(field.last - 1) * self.integers(field.last, field.last)
+            np.where(is_tiny, self.integers(first, last - 3), digits),
+            np.where(is_tiny, -self.integers(last - 1, last), exponents),
         )
 
     def catalogue_numbers(self) -> Ints:
