@@ -3,14 +3,16 @@ import json
 import random
 import re
 
+import polars as pl
 import pytest
 from made_up_events import made_up_events, made_up_summary
 from polars.testing import assert_frame_equal
 
 from orbsieve.output.report.write import write_report
-from orbsieve.output.saved import read_summary, read_table
+from orbsieve.output.saved import read_events, read_summary, read_table
+from orbsieve.output.schemas import MESSAGES
 from orbsieve.output.tables import SUFFIXES, write_table
-from orbsieve.support.errors import InputError
+from orbsieve.support.errors import InputError, OrbsieveWarning
 
 EVENTS = made_up_events(6, seed=1)
 
@@ -54,6 +56,53 @@ def test_a_damaged_table_is_refused_with_its_line(saved, pattern, replacement, m
         read_table(saved)
 
 
+def test_a_table_that_a_data_frame_saved(saved):
+    text = re.sub(r"(?m)^(\d+),(\d+)", r"\1.0,\2.0", saved.read_text())
+    saved.write_text(text.replace(",pass,", ",PASS,").replace(",", ", "))
+    assert_frame_equal(read_table(saved).select(EVENTS.columns), EVENTS, check_exact=True)
+
+
+def test_a_guessed_code_page_is_a_warning(saved):
+    write_table(EVENTS.with_columns(name_1=pl.lit("Спутник")), saved)
+    saved.write_bytes(saved.read_text("utf-8").encode("cp1251"))
+    with pytest.warns(OrbsieveWarning, match="line 2: not UTF-8"):
+        assert len(read_table(saved)) == len(EVENTS)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_added_columns_are_kept_with_their_types(tmp_path, suffix):
+    events = EVENTS.with_columns(
+        line=pl.int_range(pl.len()),
+        burn=pl.col("tca"),
+        seen=pl.col("miss_km") > 2,
+        weight=2.0,
+        remark=pl.lit("=1, or 2"),
+        size_source=pl.lit("5"),
+        gap_km=pl.lit(None, pl.Float64),
+    )
+    write_table(events, path := tmp_path / f"events{suffix}")
+    assert_frame_equal(read_table(path).select(events.columns), events, check_exact=True)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("count", [0, 2])
+def test_the_tables_of_filter_and_pc(tmp_path, suffix, count):
+    pairs = pl.DataFrame({"id_1": [-1, 5], "id_2": [5, 6], "reason": ["overlap", "coplanar"]})
+    read = {"file": "a.cdm", "id_1": "00005", "tca": EVENTS["tca"][0], "pc": 1e-4}
+    messages = pl.DataFrame([read, {"file": "b.cdm", "note": "not read"}], MESSAGES.types)
+    for table in (pairs.head(count), messages.head(count)):
+        write_table(table, path := tmp_path / f"table{suffix}")
+        assert_frame_equal(read_table(path), table)
+        with pytest.raises(InputError, match=r"not a table of conjunctions.*but of"):
+            read_events(path)
+
+
+def test_socrates_layout_is_refused_as_what_it_is(saved):
+    saved.write_text("NORAD_CAT_ID_1,NORAD_CAT_ID_2,TCA,TCA_RANGE\n5,6,2026-01-01 00:00:00,1\n")
+    with pytest.raises(InputError, match="SOCRATES"):
+        read_table(saved)
+
+
 def test_a_later_format_is_refused(tmp_path):
     (path := tmp_path / "events.json").write_text('{"format_version": 2, "rows": []}')
     for read in (read_table, read_summary):
@@ -61,6 +110,7 @@ def test_a_later_format_is_refused(tmp_path):
             read(path)
 
 
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".summary"])
 def test_mutated_files_give_a_report_or_a_clear_error(tmp_path, suffix):
     path, rng, reports = tmp_path / f"saved{suffix}", random.Random(0), 0

@@ -3,33 +3,21 @@
 import io
 import json
 import re
+from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from orbsieve.output.schemas import EVENTS, LINE, PAIRS, schema_of, typed
 from orbsieve.output.tables import FORMAT_VERSION, FORMULA, PARQUET_VERSION_KEY, VERSION_KEY
+from orbsieve.support.delimited import find_heading, plain_name, read_columns
 from orbsieve.support.errors import InputError, OptionError
-from orbsieve.support.text import decode, read_bytes, read_text
-from orbsieve.support.times import YEARS, parse_instant
+from orbsieve.support.notes import issue_warnings
+from orbsieve.support.text import code_page_warning, decode, read_bytes, read_text
+from orbsieve.support.times import parse_instant
 
-TIME = pl.Datetime("us", "UTC")
-REQUIRED: dict[str, pl.DataType] = {
-    **dict.fromkeys(("id_1", "id_2"), pl.Int64()),
-    **dict.fromkeys(("tca", "entry", "exit"), TIME),
-    **dict.fromkeys(("miss_km", "speed_km_s", "altitude_km"), pl.Float64()),
-    **dict.fromkeys(("radial_km", "in_track_km", "cross_track_km"), pl.Float64()),
-    **dict.fromkeys(("radial_km_s", "in_track_km_s", "cross_track_km_s"), pl.Float64()),
-    "kind": pl.String(),
-}
-OPTIONAL: dict[str, pl.DataType] = {
-    **dict.fromkeys(("name_1", "name_2", "covariance_1", "covariance_2"), pl.String()),
-    **dict.fromkeys(("age_1_days", "age_2_days", "hbr_m", "pc_max", "pc", "pc_3d"), pl.Float64()),
-    **dict.fromkeys(("pc_doubtful", "pc_mended"), pl.Boolean()),
-}
-MAX_SIZE = 1e9  # of any number in a row; no distance, speed or age comes near it
-
-_LABELS = ("kind", "covariance_1", "covariance_2")
 _NUMBER = (int, float)
 _SUMMARY = {
     "settings": {"start": str, "end": str, "threshold_km": _NUMBER},
@@ -40,23 +28,55 @@ _SUMMARY = {
     "ended": [{"id": int, "name": str, "time": str, "cause": str}],
     "uncovered": [{"id": int, "name": str, "from": str, "to": str}],
 }
-_HEADING = re.compile(r"""(?im)^(?:.*[,;\t|])?[ "]*id_1[ "]*(?:[,;\t|].*)?$""")
-_NOT_A_RESULT = "not a table of conjunctions as `orbsieve screen -o` writes it"
+_NOT_A_RESULT = f"not a table of {EVENTS.what}"
+_SOCRATES = (
+    "a table in SOCRATES' layout, which lacks the geometry of each conjunction; "
+    "save the result without --format socrates"
+)
+_SPELLINGS = {plain_name(name): name for name in EVENTS.types}
 
 
-def read_table(path: str | Path) -> pl.DataFrame:
-    """The conjunctions in a CSV, Parquet or JSON file, with the types that `screen` gives them."""
+def read_table(path: str | PathLike[str]) -> pl.DataFrame:
+    """Read back a table that `screen`, `filter` or `pc` wrote, even after a spreadsheet saved it.
+
+    Args:
+        path: A CSV, Parquet or JSON file.
+
+    Returns:
+        The table, with the types that it was written from. Columns that were added to it are kept.
+
+    Raises:
+        InputError: The file is no such table, or a cell does not fit its column.
+
+    Example:
+        >>> result = orbsieve.screen(orbsieve.synthetic_catalog(500), days=0.1, threshold_km=20)
+        >>> result.write("events.csv")
+        >>> orbsieve.read_table("events.csv")["tca"].equals(result.events["tca"])
+        True
+    """
     source, data = str(path), read_bytes(Path(path))
     try:
         if data.startswith(b"PAR1"):
-            return _typed(_read_parquet(data, source), source)
+            return typed(_read_parquet(data, source), source)
+        if (pairs := _read_untouched_pairs(data)) is not None:
+            return typed(pairs, source)
         text = decode(data, source)
+        caveat = code_page_warning(data, text, source)
         del data
-        if re.match(r"\s*[{\[]", text):
-            return _typed(_read_rows(text, source), source)
-        return _typed(_read_csv(text, source), source)
+        read = _read_rows if re.match(r"\s*[{\[]", text) else _read_csv
+        table = typed(read(text, source), source)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise InputError(f"cannot be read: {str(error).splitlines()[0]}", source) from None
+    issue_warnings(filter(None, [caveat]))
+    return table
+
+
+def read_events(path: str | PathLike[str]) -> pl.DataFrame:
+    """As `read_table`, where only conjunctions will do."""
+    table = read_table(path)
+    if (schema := schema_of(table.columns)) is not EVENTS:
+        raise InputError(f"{_NOT_A_RESULT}, but of {schema.what}", str(path))
+    return table
 
 
 def read_summary(path: str | Path) -> dict[str, Any]:
@@ -113,86 +133,42 @@ def _read_parquet(data: bytes, source: str) -> pl.DataFrame:
 
 
 def _read_rows(text: str, source: str) -> pl.DataFrame:
-    rows = _parse_json(text, source).get("rows")
-    if _misfit(rows, [dict], "rows") or rows is None:
+    content = _parse_json(text, source)
+    rows, names = content.get("rows"), content.get("columns", list(EVENTS.types))
+    if _misfit(rows, [dict], "rows") or _misfit(names, [str], "columns") or rows is None:
         raise InputError(_NOT_A_RESULT, source)
-    names = rows[0] if rows else REQUIRED | OPTIONAL
-    cells = {name: [row.get(name) for row in rows] for name in names}
+    cells = {name: [row.get(name) for row in rows] for name in (rows[0] if rows else names)}
     try:
         return pl.DataFrame(cells, strict=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(_NOT_A_RESULT, source) from None
 
 
+def _read_untouched_pairs(data: bytes) -> pl.DataFrame | None:
+    """Tens of millions of pairs are too many for a spreadsheet, and to be held as text."""
+    if data.startswith(",".join(PAIRS.required).encode() + b"\n"):
+        with suppress(pl.exceptions.PolarsError):
+            pairs = pl.read_csv(data, schema=PAIRS.required)
+            if not pairs.null_count().sum_horizontal().item():
+                return pairs
+    return None
+
+
 def _read_csv(text: str, source: str) -> pl.DataFrame:
-    """Cells as text, and each row's line in the column `line`."""
-    if not (heading := _HEADING.search(text, 0, 20_000)):
+    """Cells as text or null, and each row's line."""
+    heading = find_heading(text, lambda row: bool({"id1", "tcarange"} & {*map(plain_name, row)}))
+    if heading is None:
         raise InputError(_NOT_A_RESULT if text.strip() else "empty", source)
-    delimiter = max(",;\t|", key=heading[0].count)
-    cells = pl.read_csv(text[heading.start() :].encode(), separator=delimiter, infer_schema=False)
-    cells = cells.rename(lambda name: name.strip(' "').lower())
-    is_blank = pl.all_horizontal(pl.exclude("line").str.strip_chars().fill_null("") == "")
-    return (
-        cells.with_columns(pl.col("^name_[12]$").str.replace(f"^'({FORMULA})", "${1}"))
-        .drop("line", strict=False)
-        .with_row_index("line", offset=text.count("\n", 0, heading.start()) + 2)
-        .filter(~is_blank)
-    )
-
-
-def _typed(cells: pl.DataFrame, source: str) -> pl.DataFrame:
-    if missing := [name for name in REQUIRED if name not in cells]:
-        raise InputError(f"{_NOT_A_RESULT}: it lacks {', '.join(missing)}", source)
-    types = REQUIRED | OPTIONAL
-    known = [name for name in cells.columns if name in types]
-    events = cells.select(_convert(name, cells[name].dtype, types[name]) for name in known)
-    for name in known:
-        _check_column(events[name], cells, source)
-    absent = (pl.lit(None, kind).alias(name) for name, kind in types.items() if name not in known)
-    return events.with_columns(absent)
-
-
-def _convert(name: str, given: pl.DataType, wanted: pl.DataType) -> pl.Expr:
-    """Null for a cell that does not fit."""
-    if given == pl.String and name in _LABELS:
-        return pl.col(name).str.strip_chars().replace("", None)
-    if given != pl.String or wanted == pl.String:
-        return pl.col(name).cast(wanted, strict=False)
-    cell = pl.col(name).str.strip_chars().str.replace(",", ".", literal=True)
-    if wanted == TIME:
-        zoned = cell.str.replace(r"(?i)(:[0-9]{2}:[0-9.]+) *(Z|UTC)?$", "${1}+00:00")
-        return zoned.str.replace(" ", "T", literal=True).str.to_datetime(
-            "%Y-%m-%dT%H:%M:%S%.f%:z", time_unit="us", time_zone="UTC", strict=False, cache=False
-        )
-    if wanted == pl.Boolean:
-        truth = {"true": True, "false": False}
-        return cell.str.to_lowercase().replace_strict(truth, default=None, return_dtype=wanted)
-    return cell.cast(wanted, strict=False)
-
-
-def _check_column(values: pl.Series, cells: pl.DataFrame, source: str) -> None:
-    name, written = values.name, cells[values.name]
-    if values.dtype == TIME:
-        fits, wanted = values.dt.year().is_between(YEARS[0], YEARS[-1] + 1), "an ISO time"
-    elif name == "kind":
-        fits, wanted = values.is_in(["pass", "slow"]), "pass or slow"
-    elif values.dtype == pl.Float64:
-        least = 0 if name in ("miss_km", "speed_km_s") else -MAX_SIZE
-        fits, wanted = (
-            values.is_between(least, MAX_SIZE),
-            f"a number from {least:g} to {MAX_SIZE:g}",
-        )
-    else:
-        fits, wanted = (
-            values.is_not_null(),
-            "a whole number" if name in REQUIRED else "true or false",
-        )
-    faulty = ~fits.fill_null(False)
-    if name in OPTIONAL and faulty.any():
-        faulty &= ~written.cast(pl.String).str.strip_chars().fill_null("").is_in(["", "NaN"])
-    if faulty.any():
-        row = faulty.arg_true()[0]
-        cause = f"{name} is '{str(written[row] or '')[:40]}', not {wanted}"
-        if "line" in cells:
-            raise InputError(cause, source, cells["line"][row])
-        raise InputError(f"row {row + 1}: {cause}", source)
+    names = [_SPELLINGS.get(plain_name(cell), cell.lower()) for cell in heading.cells]
+    if "id_1" not in names:
+        raise InputError(_SOCRATES, source, heading.line)
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"two columns are named {twice[0]}", source, heading.line)
+    columns = {str(at): at for at, name in enumerate(names) if name}
+    cells, ragged = read_columns(text, heading, columns, source)
+    if ragged:
+        raise ragged[0]
+    cell = pl.exclude("line").str.strip_chars()
+    unescaped = pl.when(cell != "").then(cell.str.replace(f"^'({FORMULA})", "${1}"))
+    cells = cells.with_columns(unescaped)
+    return cells.rename({"line": LINE, **{key: names[at] for key, at in columns.items()}})

@@ -128,14 +128,17 @@ def _write_parquet(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
 
 
 def _write_rows(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
-    """`{"format_version": 1, "rows": [...]}` with a row to a line."""
+    """`{"format_version": 1, "rows": [...]}` with a row to a line; if empty, `columns` too."""
     file.write(f'{{"{VERSION_KEY}": {FORMAT_VERSION}, "rows": ['.encode())
-    batches = (batch for frame in frames for batch in frame.iter_slices(_JSON_BATCH_ROWS))
-    for number, batch in enumerate(batches):
-        lines = batch.with_columns(_TIMES.dt.strftime(TIME_FORMAT)).write_ndjson().encode()
-        file.write(b",\n" if number else b"\n")
-        file.write(lines.rstrip().replace(b"\n", b",\n"))
-    file.write(b"\n]}\n")
+    first, is_empty = next(frames), True
+    for frame in chain([first], frames):
+        for batch in frame.iter_slices(_JSON_BATCH_ROWS):
+            lines = batch.with_columns(_TIMES.dt.strftime(TIME_FORMAT)).write_ndjson().encode()
+            file.write(b"\n" if is_empty else b",\n")
+            file.write(lines.rstrip().replace(b"\n", b",\n"))
+            is_empty = False
+    columns = f', "columns": {json.dumps(first.columns)}' if is_empty else ""
+    file.write(f"\n]{columns}}}\n".encode())
 
 
 def _holds(place: Path, path: Path) -> bool:
