@@ -1,10 +1,12 @@
 """The command as a process: how it starts, refuses and stops."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from scene import write_scene
@@ -32,17 +34,23 @@ def test_version(capsys):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("scren", "No such command"),
-        ("screen", "Missing argument"),
-        ("screen scene.3le --dais 3", "No such option"),
-        ("screen scene.3le --days x", "--days"),
+        ("scren", "no such command"),
+        ("screen", "missing argument"),
+        ("screen scene.3le --dais 3", "no such option"),
+        ("screen scene.3le --days x", "--days must be a number, not 'x' (see"),
+        ("screen scene.3le --days 1,5", "with no comma"),
+        ("screen scene.3le --threshold 5km", "leave out the unit"),
+        ("screen scene.3le --threads 1.5", "--threads must be a whole number, not '1.5'"),
+        ("screen *.oem", "*.oem: no file matches"),
+        ("screen *.3le --report scene.3le", "one of the inputs"),
         ("screen scene.3le --days nan", "days must be"),
         ("screen scene.3le --days 1e9", "at most 366"),
         ("screen scene.3le --threshold 0", "above 0"),
         ("screen scene.3le --threshold inf", "at most 10,000"),
         ("screen scene.3le --threads 0", "threads must be"),
-        ("screen scene.3le --start yesterday", "is not a time"),
-        ("screen scene.3le --method fast", "--method"),
+        ("screen scene.3le --start soon", "is not a time"),
+        ("screen scene.3le --start 03/04/2026", "could be 2026-03-04 or 2026-04-03"),
+        ("screen scene.3le --method fast", "--method must be one of "),
         ("screen scene.3le --primary 999", "999 is not in the catalogue"),
         ("screen scene.3le --exclude-fleet", "no fleet"),
         ("screen scene.3le --drag", "numerical"),
@@ -63,7 +71,7 @@ def test_version(capsys):
         ("screen missing.tle", "missing.tle"),
         ("screen empty.csv", "empty"),
         ("demo --objects 0", "number of objects"),
-        ("demo --seed -1", "--seed"),
+        ("demo --seed -1", "--seed must be 0 or more, not '-1'"),
         ("demo --no-screen", "--write-catalog"),
         ("report scene.3le", "not a table of conjunctions"),
         ("report missing.csv", "missing.csv"),
@@ -80,6 +88,21 @@ def test_a_slip_is_one_line_and_exit_code_2(tmp_path, monkeypatch, capsys, line,
     assert cause in err
     assert sorted(os.listdir()) == ["empty.csv", "scene.3le"]  # noqa: PTH208
     assert (tmp_path / "scene.3le").read_text() == before
+
+
+def test_a_pattern_that_the_shell_left_alone(tmp_path, capsys):
+    write_scene(tmp_path)
+    assert run(["info", str(tmp_path / "s*.3l?")]) == 0
+    assert "scene.3le" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_printing_to_a_full_disk_is_one_line(tmp_path):
+    with Path("/dev/full").open("w") as full:
+        command = [*ORBSIEVE, "--version"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert re.fullmatch("orbsieve: cannot write standard output.*: No space left.*\n", done.stderr)
 
 
 def test_running_out_of_memory_is_a_message(monkeypatch, capsys):

@@ -2,6 +2,7 @@
 
 import pkgutil
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +10,9 @@ from typer.core import TyperCommand, TyperGroup
 
 from orbsieve import __version__
 from orbsieve.cli import commands
+from orbsieve.cli.slips import explain_slip
 from orbsieve.support.errors import OptionError
+from orbsieve.support.files import matching
 
 
 def invoke(arguments: list[str]) -> int:
@@ -20,8 +23,7 @@ def invoke(arguments: list[str]) -> int:
         raise KeyboardInterrupt from None
     except typer.TyperException as error:
         command = getattr(getattr(error, "ctx", None), "command_path", "orbsieve")
-        slip = " ".join(error.format_message().split())
-        raise OptionError(f"{slip} (see `{command} --help`)") from None
+        raise OptionError(f"{explain_slip(error)} (see `{command} --help`)") from None
     return code if isinstance(code, int) else 0
 
 
@@ -56,6 +58,13 @@ def _orbsieve(
 
 
 class _Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        """Wherever several files are taken, a pattern is too: not every shell expands one."""
+        for name, value in ctx.params.items():
+            if value and isinstance(value, list | tuple) and isinstance(value[0], Path):
+                ctx.params[name] = [file for path in value for file in matching(path)]
+        return super().invoke(ctx)
+
     def get_params(self, ctx: Any) -> Any:
         return _bare_flags(super().get_params(ctx))
 
