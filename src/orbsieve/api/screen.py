@@ -35,6 +35,7 @@ def screen(
     min_pc: float | None = None,
     top: int | None = None,
     exclude_slow: bool = False,
+    every_minimum: bool = False,
     method: Method = "chain",
     propagator: Propagator = "sgp4",
     drag: bool = False,
@@ -66,6 +67,7 @@ def screen(
         min_pc: Keep only those this probable, by `pc_3d`, else an undoubted `pc`, else `pc_max`.
         top: Keep only the first so many, after sorting.
         exclude_slow: Leave out docked and formation-flying pairs, whose `kind` is "slow".
+        every_minimum: A row for each local minimum of the distance, not for each encounter.
         method: "sweep" uses no orbit filter. It is slower, and serves to check the "chain".
         propagator: "numerical" integrates a force model from SGP4's states at the start.
         drag: Add drag to the numerical model.

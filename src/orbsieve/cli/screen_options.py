@@ -113,6 +113,10 @@ SCREEN = {
         bool,
         _option(CHOICE, "--exclude-slow", None, "Leave out docked and formation-flying pairs."),
     ],
+    "every_minimum": Annotated[
+        bool,
+        _option(CHOICE, "--every-minimum", None, "A row for each local minimum of the distance."),
+    ],
     "method": Annotated[
         Literal["chain", "sweep"],
         _option(
