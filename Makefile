@@ -1,32 +1,42 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint docs floors benchmark
 
-demo: .venv/.product
+demo: $(VENV)/.product
 	mkdir -p demo
 	$(BIN)/orbsieve demo -o demo/events.csv --report demo/report.html
 
-test: .venv/.test
-	$(BIN)/pytest -n 2 --dist loadfile
+test: $(VENV)/.test
+	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
 
-lint: .venv/.test
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/.test
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
+
+# The tests, with the lowest version of each dependency that pyproject.toml allows.
+floors:
+	mkdir -p build
+	$(PYTHON) .ci/floors.py > build/floors.txt
+	$(MAKE) test VENV=.venv-floors PINS='--constraint build/floors.txt'
+
+benchmark: $(VENV)/.test
 	$(BIN)/pip install --quiet astroz
 	$(BIN)/python benchmarks/screen.py
 
 $(BIN)/pip:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/.product: pyproject.toml | $(BIN)/pip
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[test,lint]'
-	touch $@ .venv/.product
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet $(PINS) --editable '.[$*]'
+	touch $@ $(VENV)/.product
