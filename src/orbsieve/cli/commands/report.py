@@ -47,13 +47,13 @@ def command(
 ) -> None:
     """Make the HTML report of a saved result."""
     from orbsieve.output.report.write import write_report
-    from orbsieve.output.saved import read_summary, read_table
+    from orbsieve.output.saved import read_events, read_summary
     from orbsieve.output.tables import check_outputs
 
     output = output or table.parent / f"{table.stem}.html"
     check_outputs(output, inputs=[table, summary, *(catalogs or ())])
     run = read_summary(summary) if summary else None
-    events = read_table(table)
+    events = read_events(table)
     distances = _distances(events, catalogs) if catalogs and len(events) else None
     write_report(events, run, output, distances)
     terminal.note(f"Wrote {output}: {terminal.counted(len(events), 'conjunction')}.")
