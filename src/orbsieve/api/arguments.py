@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from numbers import Integral, Real
-from typing import TypeVar
-
-import numpy as np
+from typing import TYPE_CHECKING, TypeVar, Union
 
 from orbsieve.support.errors import OptionError
 from orbsieve.support.times import DAY_S, MAX_WINDOW_DAYS, parse_instant
+from orbsieve.support.times import Instant as Instant
+
+if TYPE_CHECKING:
+    import numpy as np
 
 DEFAULT_DAYS = 7
 DEFAULT_THRESHOLD_KM = 5
 MAX_THRESHOLD_KM = 10_000.0  # operators screen at 1 to 50 km
 MAX_THREADS = 1024
 
-Instant = str | date | np.datetime64
-"""Text such as "2026-03-12T08:00" or "now", a date or a datetime: UTC unless it says otherwise."""
-Duration = float | timedelta | np.timedelta64
+Duration = Union[float, timedelta, "np.timedelta64"]
 Choice = TypeVar("Choice", bound=str)
 
 
@@ -57,11 +57,17 @@ def check_days(days: Duration) -> float:
 
 def in_units(duration: Duration, unit_s: float) -> float:
     """A number is taken to be in those units already."""
-    if isinstance(duration, np.timedelta64):
-        if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
-            raise OptionError(f"{duration!r} has no fixed length; give it in days or seconds")
-        return float(duration / np.timedelta64(1, "s")) / unit_s
-    return duration.total_seconds() / unit_s if isinstance(duration, timedelta) else duration
+    if isinstance(duration, timedelta):
+        return duration.total_seconds() / unit_s
+    if isinstance(duration, int | float):
+        return duration
+    import numpy as np  # `--help` need not wait for it
+
+    if not isinstance(duration, np.timedelta64):
+        return duration
+    if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
+        raise OptionError(f"{duration!r} has no fixed length; give it in days or seconds")
+    return float(duration / np.timedelta64(1, "s")) / unit_s
 
 
 def check_threshold(threshold_km: float, *, zero: bool = False) -> float:
@@ -79,10 +85,6 @@ def check_threads(threads: int | None) -> int:
 
 def check_start(start: Instant, name: str = "start") -> datetime:
     """As an instant in UTC."""
-    if isinstance(start, np.datetime64):
-        return parse_instant(str(start.astype("datetime64[us]")))
-    if isinstance(start, str | datetime):
-        return parse_instant(start)
-    if isinstance(start, date):
-        return parse_instant(datetime.combine(start, time()))
-    raise OptionError(f"{name} must be an ISO time, 'now' or a datetime, not {start!r}")
+    if not (isinstance(start, str | date) or hasattr(start, "dtype")):
+        raise OptionError(f"{name} must be an ISO time, 'now' or a datetime, not {start!r}")
+    return parse_instant(start)

@@ -92,7 +92,7 @@ Start = Annotated[
     typer.Option(
         "--start",
         metavar="TIME",
-        help="An ISO time (UTC unless it says otherwise) or 'now'.",
+        help="Such as 2026-03-12T08:00, '12 Mar 2026', today or now; UTC by default.",
         show_default="from the catalogue's epochs",
         callback=checked(check_start),
     ),
