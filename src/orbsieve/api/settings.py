@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar, get_args
 
 from orbsieve.api import arguments
+from orbsieve.api.conflicts import conflicts
 from orbsieve.api.selection import EventSelection
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.screening.job import Method
@@ -29,6 +30,7 @@ class Settings:
     drag: bool
     assumptions: Assumptions
     selection: EventSelection
+    warnings: tuple[str, ...] = ()  # of options that another makes void or cuts short
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Settings":
@@ -43,7 +45,8 @@ class Settings:
             "assumptions": _call(Assumptions.of, options),
             "selection": _call(EventSelection, options),
         }
-        return _call(cls, {**options, **parts})
+        settings = _call(cls, {**options, **parts})
+        return replace(settings, warnings=tuple(conflicts(options, settings.reach_km)))
 
     def __post_init__(self) -> None:
         arguments.check_threshold(self.threshold_km)
@@ -60,13 +63,6 @@ class Settings:
     def reach_km(self) -> float:
         """The distance to screen at: the threshold, or the sphere around the volume."""
         return float(self.volume.radius_km if self.volume else self.threshold_km)
-
-    @property
-    def warnings(self) -> list[str]:
-        """Of options that another makes void or cuts short."""
-        if self.volume and self.threshold_km != arguments.DEFAULT_THRESHOLD_KM:
-            return ["--volume takes the place of --threshold; --max-miss cuts by distance"]
-        return []
 
     def describe(self, window: Window) -> dict[str, Any]:
         return {

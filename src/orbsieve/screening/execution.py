@@ -32,6 +32,10 @@ def run_slices(
     """The findings of each slice, in the order of `slices` wherever and whenever they were made."""
     store = None if checkpoint is None else Checkpoint.open(checkpoint, job, slices)
     found = store.load() if store else {}
+    if store:
+        store.confirm(
+            job, found, lambda n: next(_run_here(screen_slice, job, [slices[n]], threads))[1]
+        )
     missing = [number for number in range(len(slices)) if number not in found]
     progress(_TASK, len(found), len(slices))
 
