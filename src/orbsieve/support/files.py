@@ -30,10 +30,21 @@ def check_writable(path: Path) -> None:
         raise OptionError(f"cannot write {path}: permission denied")
 
 
+def make_folder(folder: Path) -> None:
+    """Make a folder for outputs, or refuse it before the work that would fill it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is not a folder" if folder.is_file() else error.strerror
+        raise OptionError(f"cannot write into {folder}: {cause}") from None
+    if not os.access(folder, os.W_OK):
+        raise OptionError(f"cannot write into {folder}: permission denied")
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only if the block succeeds."""
-    check_writable(path)
+    check_writable(path := Path(path))
     try:
         with _appending(path) if is_stream(path) else _renaming(path.resolve()) as scratch:
             yield scratch

@@ -1,20 +1,26 @@
 """`orbsieve fetch` against a server on loopback that answers as the providers do."""
 
+import doctest
 import gzip
 import os
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import parse_qs
 
 import pytest
 from catalog_samples import MESSAGES, as_json, assert_clean
 
+import orbsieve
+from orbsieve.api.fetch import fetch
+from orbsieve.catalog.formats import read_any
 from orbsieve.cli.main import run
 
 USER, PASSWORD = "me@example.org", "s3cret & more"
 GOOD = as_json(MESSAGES).encode()
+SATCAT = b"OBJECT_NAME,NORAD_CAT_ID,OBJECT_TYPE,RCS\r\nA,5,PAY,0.1\r\nB,6,DEB,\r\n"
 RATE_LIMIT = b'[{"error":"You\'ve violated your query rate limit."}]'
 
 
@@ -51,6 +57,7 @@ def server(monkeypatch, tmp_path):
         server.requests, server.replies = [], []
         for provider in ("CELESTRAK", "SPACETRACK"):
             monkeypatch.setenv(f"ORBSIEVE_{provider}_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.chdir(tmp_path)
         monkeypatch.setenv("no_proxy", "*")
         monkeypatch.setenv("ORBSIEVE_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("SPACETRACK_USER", USER)
@@ -111,6 +118,8 @@ def test_a_failed_reply_stops_the_run_and_replaces_nothing(server, tmp_path, cap
     server.replies = [reply]
     assert run(["fetch", "active", "geo", "-o", output]) == 2
     assert says in capsys.readouterr().err
+    assert run(["fetch", "active", "geo", "-o", output]) == 2
+    assert says in capsys.readouterr().err.partition("not asking again before")[0]
     assert len(server.requests) == 2
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.json")} == before
 
@@ -121,6 +130,8 @@ def test_a_failed_reply_stops_the_run_and_replaces_nothing(server, tmp_path, cap
         ("active", (403, b"GP data has not updated since your last successful download")),
         ("--space-track", (500, RATE_LIMIT)),
         ("--space-track", (200, RATE_LIMIT)),
+        ("--space-track", (200, GOOD[:-50])),
+        ("--supplemental=iss", (404, b"")),
     ],
 )
 def test_a_refusal_is_respected_for_two_hours(server, tmp_path, capsys, source, reply):
@@ -159,19 +170,135 @@ def test_credentials_are_neither_printed_nor_stored(server, tmp_path, capsys):
 )
 def test_a_bad_login(server, monkeypatch, capsys, password, says, requests):
     monkeypatch.setenv("SPACETRACK_PASSWORD", password)
-    assert run(["fetch", "--space-track"]) == 2
-    assert says in capsys.readouterr().err
+    for _ in range(2):
+        assert run(["fetch", "--space-track"]) == 2
+        assert says in capsys.readouterr().err
     assert len(server.requests) == requests
+    monkeypatch.setenv("SPACETRACK_PASSWORD", PASSWORD)
+    assert not run(["fetch", "--space-track"])
 
 
 def test_a_password_goes_over_plain_http_only_to_loopback(server, monkeypatch, capsys):
-    monkeypatch.setattr("orbsieve.catalog.download.fetch._LOOPBACK", ())
+    monkeypatch.setattr("orbsieve.catalog.download.providers._LOOPBACK", ())
     assert run(["fetch", "--space-track"]) == 2
     assert "must be https" in capsys.readouterr().err
     assert not server.requests
 
 
-@pytest.mark.parametrize("arguments", [[], ["active", "a&b"], ["active", "-o", "out.pdf"]])
+def test_an_error_status_stops_all_requests_to_that_provider_alone(server, capsys):
+    fetch("stations")
+    server.replies = [(503, b"\x1f\x8b damaged")]
+    assert run(["fetch", "geo"]) == run(["fetch", "weather"]) == 2
+    hold = capsys.readouterr().err.rpartition("delete ")[2].strip()
+    assert fetch("stations")
+    assert len(server.requests) == 2
+    assert fetch(space_track=True)
+    Path(hold).unlink()
+    assert fetch("geo")
+
+
+def test_a_mistyped_group_holds_up_no_other(server):
+    server.replies = [(200, b"Invalid query")]
+    assert run(["fetch", "goe"]) == 2
+    assert not run(["fetch", "geo"])
+
+
+@pytest.mark.parametrize(
+    ("fault", "is_held"),
+    [(KeyboardInterrupt, True), (TimeoutError, True), (ConnectionRefusedError, False)],
+)
+def test_only_a_request_that_never_left_is_forgotten(server, monkeypatch, fault, is_held):
+    def connect(*_):
+        raise fault
+
+    with monkeypatch.context() as patch:
+        patch.setattr("http.client.HTTPConnection.connect", connect)
+        assert run(["fetch", "geo"])
+    assert run(["fetch", "geo"]) == 2 * is_held
+    assert len(server.requests) == (not is_held)
+
+
+def test_active_alone_is_said_to_hold_no_debris(capsys):
+    with pytest.warns(orbsieve.OrbsieveWarning, match="no debris"):
+        fetch("active")
+    assert not run(["fetch", "active", "--space-track"])
+    assert "debris" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["all.csv", "all.3le"])
+def test_every_supplemental_set_is_kept_and_the_newest_general_one(server, name):
+    days = [MESSAGES[0] | {"EPOCH": f"2025-04-0{day}T06:00:00.000000"} for day in range(1, 5)]
+    server.replies = [(200, as_json(part).encode()) for part in (days[1::-1], days[2:])]
+    assert fetch("stations", supplemental="ISS", output=name) == [Path(name)]
+    assert server.requests[1] == "/NORAD/elements/supplemental/sup-gp.php?FILE=iss&FORMAT=json"
+    assert read_any(Path(name).read_text(), name).elements["epoch"].dt.day().to_list() == [2, 3, 4]
+
+
+def test_the_satcat_is_kept_for_half_a_day(server, tmp_path):
+    server.replies = [(200, SATCAT)]
+    assert not run(["fetch", "--satcat", "sizes.csv"])
+    age_cache(tmp_path, 11)
+    assert fetch(satcat="again.csv") == []
+    assert Path("sizes.csv").read_bytes() == Path("again.csv").read_bytes() == SATCAT
+    assert server.requests == ["/pub/satcat.csv"]
+
+
+@pytest.mark.parametrize(("reply", "says"), [(SATCAT[:-8], "cut short"), (b"<p>No", "no SATCAT")])
+def test_a_bad_satcat_is_not_written(server, reply, says):
+    server.replies = [(200, reply)]
+    with pytest.raises(orbsieve.OrbsieveError, match=says):
+        fetch(satcat="sizes.csv")
+    assert not Path("sizes.csv").exists()
+
+
+def test_a_daily_job_builds_a_history(server, tmp_path):
+    days = [as_json([message]).encode() for message in MESSAGES]
+    server.replies = [(200, day) for day in days]
+    for hours_ago in range(24 * len(days), 0, -24):
+        fetch("geo")
+        age_cache(tmp_path, 1 + hours_ago / 1000)
+        for _ in range(2):
+            assert not run(["fetch", "geo", "--history", "days/geo"])
+        age_cache(tmp_path, 24)
+    files = sorted(Path("days/geo").iterdir())
+    assert [gzip.decompress(file.read_bytes()) for file in files] == days
+    assert_clean(Path("days/geo"))
+
+
+def test_a_failure_costs_the_history_nothing_that_came_before_it(server):
+    server.replies = [(200, GOOD), (500, b"")]
+    assert run(["fetch", "geo", "stations", "--history", "days"]) == 2
+    assert_clean(Path("days"))
+
+
+def test_the_example_of_fetch():
+    """Its downloads are skipped where it runs with no server."""
+    source = fetch.__doc__.replace("# doctest: +SKIP", "")
+    names = {"orbsieve": SimpleNamespace(**{**vars(orbsieve), "fetch": fetch})}
+    names["orbsieve"].read_catalog = orbsieve.read_catalog
+    example = doctest.DocTestParser().get_doctest(source, names, "fetch", None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, 3)
+
+
+def test_a_history_of_both_kinds_of_set_gets_a_warning():
+    fetch("geo", history="days")
+    with pytest.warns(orbsieve.OrbsieveWarning, match="a history of their own"):
+        fetch(supplemental="iss", history="days")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["active", "a&b"],
+        ["active", "-o", "out.pdf"],
+        ["satcat"],
+        ["--supplemental", "../x"],
+        ["--satcat", "a.csv", "-o", "b.csv"],
+        ["geo", "--satcat", "a.csv", "-o", "a.csv"],
+        ["geo", "--history", ".", "-o", "a.csv"],
+    ],
+)
 def test_slips_are_refused_before_any_request(server, arguments):
     assert run(["fetch", *arguments]) == 2
     assert not server.requests

@@ -26,7 +26,11 @@ class DownloadError(OrbsieveError):
 
 
 class RefusedError(DownloadError):
-    """The provider asks not to be asked again for now."""
+    """Any status but 200, or a rate limit: the provider is not to be asked for anything now."""
+
+
+class UnsentError(DownloadError):
+    """No connection was made, so the provider has seen nothing that it could count."""
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -61,9 +65,19 @@ class Session:
         except IncompleteRead:
             raise DownloadError(f"the reply of {self.provider} was cut short") from None
         except (OSError, HTTPException, ValueError) as error:
-            reason = self.quote(str(getattr(error, "reason", error)).encode(errors="replace"))
-            raise DownloadError(f"cannot reach {self.provider}: {reason}") from None
-        body = self._unpacked(body)
+            reason = getattr(error, "reason", error)
+            # Silence is not among these: it is how a firewall answers those whom it has blocked.
+            is_unsent = isinstance(error, urllib.error.URLError) and not isinstance(
+                reason, TimeoutError | ConnectionResetError | BrokenPipeError
+            )
+            says = self.quote(str(reason).encode(errors="replace"))
+            kind = UnsentError if is_unsent else DownloadError
+            raise kind(f"cannot reach {self.provider}: {says}") from None
+        try:
+            body = self._unpacked(body)
+        except DownloadError:
+            self._check(status, b"")
+            raise
         self._check(status, body)
         return body
 
@@ -93,12 +107,7 @@ class Session:
         return content
 
     def _check(self, status: int, body: bytes) -> None:
-        is_limited = _RATE_LIMIT_REPLY in body[:_ERROR_BYTES]
-        if is_limited or status != HTTPStatus.OK:
-            is_refusal = is_limited or status in (
-                HTTPStatus.FORBIDDEN,
-                HTTPStatus.TOO_MANY_REQUESTS,
-            )
+        if status != HTTPStatus.OK or _RATE_LIMIT_REPLY in body[:_ERROR_BYTES]:
             says = self.quote(body)
             message = f"{self.provider} answered HTTP {status}" + (f": {says}" if says else "")
-            raise (RefusedError if is_refusal else DownloadError)(message)
+            raise RefusedError(message)
