@@ -1,15 +1,18 @@
 """A small validation and calibration of a synthetic population, through the commands."""
 
 import json
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from orbits import catalog_of
 
+from orbsieve.api.study import calibrate, validate
 from orbsieve.catalog.synthetic import synthetic_catalog, write_catalog
 from orbsieve.cli.main import run
 from orbsieve.paths.zonal.buffers import load_buffers
 from orbsieve.study.calibrate import ENOUGH_OBJECTS, cell_maxima
+from orbsieve.support.errors import OrbsieveWarning
 
 pytest.importorskip("heyoka")
 
@@ -73,6 +76,17 @@ def test_calibrated_buffers_hold_on_other_objects(command, validated, tmp_path, 
     assert summary["eta"] > 0.65
     assert command("filter 2.3le --buffers made.json --days 6") == 0
     assert "made for 5 days" in capsys.readouterr().err
+
+
+def test_from_python(tmp_path):
+    catalog, day = synthetic_catalog(60), timedelta(days=1)
+    with pytest.warns(OrbsieveWarning, match="say little"):
+        buffers = calibrate(catalog, np.datetime64("2026-01-01"), day)
+    with pytest.warns(OrbsieveWarning, match="made for 1 days"):
+        found = validate(catalog, days=1.5 * day, buffers=buffers, moids=0, drift=False)
+    assert found.summary["days"] == 1.5
+    assert found.summary["false_negatives"] == 0 < found.summary["true_positives"]
+    assert json.loads(json.dumps(found.summary)) == found.summary
 
 
 def test_whole_apsidal_periods_of_two_objects_that_never_meet(validated, tmp_path):

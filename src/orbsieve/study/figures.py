@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from orbsieve.study.apsidal import Drift
     from orbsieve.study.moid import Moid
     from orbsieve.study.scoring import Scoring
-    from orbsieve.study.validate import Moids, Validation
+    from orbsieve.study.validate import Experiments, Moids
     from orbsieve.support.arrays import Floats
 
 SUFFIXES = (".png", ".pdf", ".svg")
@@ -49,7 +49,7 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=100)
 
 
-def validation_figures(found: Validation) -> dict[str, Figure]:
+def validation_figures(found: Experiments) -> dict[str, Figure]:
     """By the name of their files."""
     sample = found.scoring.sample
     figures = {

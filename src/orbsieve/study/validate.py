@@ -38,7 +38,7 @@ class Moids(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Validation:
+class Experiments:
     scoring: Scoring
     moids: Moids
     drift: Drift | None
@@ -86,7 +86,7 @@ def validate(
     extras: Extras,
     threads: int = 1,
     progress: Progress = silent,
-) -> Validation:
+) -> Experiments:
     """Score the buffers of this name, and the published ones beside them."""
     scoring = Scoring(sample, buffers | {"published": load_buffers("published")})
     scoring.run(threads, progress)
@@ -96,7 +96,7 @@ def validate(
         drift = eccentricity_drift(*_example(catalog, sample), sample.window.start, progress)
     if extras.apsidal:
         apsidal = apsidal_errors_km(sample, extras.apsidal, threads, progress)
-    return Validation(scoring, moids, drift, apsidal)
+    return Experiments(scoring, moids, drift, apsidal)
 
 
 def _true_moids(

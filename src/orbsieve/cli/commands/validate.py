@@ -6,10 +6,6 @@ from typing import Annotated, Any
 import typer
 
 from orbsieve.cli import options, study_options, terminal
-from orbsieve.support.errors import OptionError
-
-SUMMARY_NAME = "summary.json"
-MAX_MOIDS = 20_000
 
 Output = Annotated[
     Path,
@@ -23,18 +19,12 @@ Buffers = Annotated[
         help="published, calibrated, none, or a file that `orbsieve calibrate` wrote.",
     ),
 ]
-Moids = Annotated[
-    int,
-    typer.Option(
-        "--moids", metavar="N", min=0, max=MAX_MOIDS, help="Pairs to find the true MOID of."
-    ),
-]
+Moids = Annotated[int, typer.Option("--moids", metavar="N", help="Pairs to find the true MOID of.")]
 Apsidal = Annotated[
     int,
     typer.Option(
         "--apsidal",
         metavar="N",
-        min=0,
         help="Objects whose radial error is also followed over a whole apsidal period (slow).",
     ),
 ]
@@ -61,45 +51,33 @@ def command(
     threads: options.Threads = None,
 ) -> None:
     """Score the zonal theory and its filters against numerical propagation."""
-    from orbsieve.api import inputs
-    from orbsieve.api.arguments import check_threads
-    from orbsieve.output.tables import write_json
-    from orbsieve.paths.zonal.buffers import load_buffers
-    from orbsieve.study import figures
-    from orbsieve.study.sample import draw_sample
-    from orbsieve.study.validate import Extras, validate
-    from orbsieve.trajectory.numerical.environment import import_heyoka
+    from orbsieve.api.study import SUMMARY_NAME, validate
+    from orbsieve.output.tables import check_outputs
+    from orbsieve.study.figures import import_matplotlib
+    from orbsieve.support.files import make_folder
 
-    tables, threads = load_buffers(buffers), check_threads(threads)
-    import_heyoka()
-    figures.import_matplotlib()
-    catalog = inputs.read_announced(catalogs, strict=strict)
-    window = inputs.choose_window(catalog, start, days)
-    _prepare_folder(output, [*catalogs, Path(buffers)])
-    if days > tables.days:
-        terminal.warn(f"the buffers were made for {tables.days:g} days, and the window is longer")
+    import_matplotlib()
+    make_folder(output)
+    check_outputs(output / SUMMARY_NAME, inputs=[*catalogs, buffers])
     terminal.note_compilation()
     with terminal.progress_bar() as progress:
-        drawn = draw_sample(catalog, window, sample, seed, threads, progress)
-        terminal.note(drawn.account())
-        extras = Extras(moids, apsidal, drift)
-        found = validate(catalog, drawn, {buffers: tables}, extras, threads, progress)
-
-    summary, drawings = found.summary(), figures.validation_figures(found)
-    write_json({"seed": seed, **summary, "figures": list(drawings)}, output / SUMMARY_NAME)
-    for name, figure in drawings.items():
-        figures.save(figure, output / name)
-    _show(summary)
-    terminal.note(f"Wrote {SUMMARY_NAME} and {len(drawings)} figures to {output}.")
-
-
-def _prepare_folder(folder: Path, inputs: list[Path]) -> None:
-    from orbsieve.output.tables import check_outputs
-
-    if folder.exists() and not folder.is_dir():
-        raise OptionError(f"cannot write into {folder}: it is not a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    check_outputs(folder / SUMMARY_NAME, inputs=inputs)
+        found = validate(
+            catalogs,
+            start,
+            days,
+            sample=sample,
+            seed=seed,
+            buffers=buffers,
+            moids=moids,
+            apsidal=apsidal,
+            drift=drift,
+            strict=strict,
+            threads=threads,
+            progress=progress,
+        )
+    found.write(output)
+    _show(found.summary)
+    terminal.note(f"Wrote {SUMMARY_NAME} and {len(found.figures)} figures to {output}.")
 
 
 def _show(summary: dict[str, Any]) -> None:
