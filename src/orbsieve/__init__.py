@@ -11,20 +11,24 @@ from typing import TYPE_CHECKING, Any
 from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
+    from orbsieve.api.fetch import fetch
     from orbsieve.api.moid import estimate_moid, moid
     from orbsieve.api.pairs import FilteredPairs, filter_pairs
     from orbsieve.api.result import Screening
     from orbsieve.api.screen import screen
+    from orbsieve.api.study import Validation, calibrate, validate
     from orbsieve.catalog.model import Catalog
     from orbsieve.catalog.read import read_catalog
     from orbsieve.catalog.synthetic import synthetic_catalog
     from orbsieve.output.saved import read_table
+    from orbsieve.paths.zonal.buffers import Buffers
     from orbsieve.risk.probability import Probability, collision_probability
     from orbsieve.study.moid import Moid
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "Buffers",
     "Catalog",
     "FilteredPairs",
     "InputError",
@@ -34,30 +38,39 @@ __all__ = [
     "OrbsieveWarning",
     "Probability",
     "Screening",
+    "Validation",
+    "calibrate",
     "collision_probability",
     "estimate_moid",
+    "fetch",
     "filter_pairs",
     "moid",
     "read_catalog",
     "read_table",
     "screen",
     "synthetic_catalog",
+    "validate",
 ]
 
 _HOMES = {
+    "Buffers": "paths.zonal.buffers",
     "Catalog": "catalog.model",
     "FilteredPairs": "api.pairs",
     "Moid": "study.moid",
     "Probability": "risk.probability",
     "Screening": "api.result",
+    "Validation": "api.study",
+    "calibrate": "api.study",
     "collision_probability": "risk.probability",
     "estimate_moid": "api.moid",
+    "fetch": "api.fetch",
     "filter_pairs": "api.pairs",
     "moid": "api.moid",
     "read_catalog": "catalog.read",
     "read_table": "output.saved",
     "screen": "api.screen",
     "synthetic_catalog": "catalog.synthetic",
+    "validate": "api.study",
 }
 
 
