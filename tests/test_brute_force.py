@@ -45,8 +45,8 @@ def population(seed):
             perigee_km, rise_km, inclination_deg = (rng.uniform(*ends) for ends in ranges)
             axis_km = 6378.135 + perigee_km + rise_km / 2
             node, perigee, anomaly = rng.uniform(0, math.tau, 3)
-            if perigee_km > 30_000:  # crowded into a few degrees of longitude
-                anomaly = (rng.uniform(0, 0.1) - node - perigee) % math.tau
+            if perigee_km > 30_000:  # crowded into a quarter of the belt
+                anomaly = (rng.uniform(0, 1.5) - node - perigee) % math.tau
             epoch = START_JD - SGP4_ZERO_JD - (perigee_km < 30_000) * rng.uniform(0, 2)
             shape = (rise_km / 2 / axis_km, perigee, math.radians(inclination_deg), anomaly)
             motion_rad_min = 60 * math.sqrt(398_600.8 / axis_km**3)

@@ -10,7 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from orbsieve.api import inputs
-from orbsieve.api.arguments import Duration, check_count, check_number, check_threads
+from orbsieve.api.arguments import (
+    Duration,
+    check_count,
+    check_days,
+    check_number,
+    check_start,
+    check_threads,
+)
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings
 from orbsieve.output.tables import json_ready, write_json
@@ -197,6 +204,7 @@ def _draw(
     if count is not None:
         check_count("the sample", count, least=2)
     check_count("the seed", seed, least=0)
+    start, days = None if start is None else check_start(start), check_days(days)
     import_heyoka()
     catalog, _, window = inputs.load_inputs(sources, start, days, strict=strict)
     sample = draw_sample(catalog, window, count, seed, threads, progress)
