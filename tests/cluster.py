@@ -7,9 +7,11 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
-from orbsieve.screening import chain
+from orbsieve.screening.execution import STEPS_PER_SLICE, Execution, run_slices
+from orbsieve.screening.job import Job
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -58,14 +60,22 @@ def wait_until(condition, patience_s=120):
         time.sleep(0.05)
 
 
-def screen_or_die(marker, fatal_start_s, job, span, pool):
-    """The first process to reach one slice is killed there, and leaves its id in `marker`."""
-    if span.start_s == fatal_start_s and not marker.exists():
-        marker.write_text(str(os.getpid()))
-        os.kill(os.getpid(), signal.SIGKILL)
-    return chain.screen_slice(job, span, pool)
+@dataclass(frozen=True, eq=False)
+class FatalJob(Job):
+    """The first process to reach the third day is killed there, and leaves its id in `marker`."""
+
+    marker: Path | None = None
+
+    def reach(self, arcs, least_km):
+        if arcs.origin_s // 86400 == 2 and not self.marker.exists():
+            self.marker.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().reach(arcs, least_km)
 
 
-def die_after_two(task, done, total):
-    if done == 2:
-        os.kill(os.getpid(), signal.SIGKILL)
+def die_after_two_slices(job, folder):
+    def progress(task, done, total):
+        if done == 2 * STEPS_PER_SLICE:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    list(run_slices(job, Execution(checkpoint=folder, progress=progress)))

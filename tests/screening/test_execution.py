@@ -2,21 +2,24 @@ import json
 import multiprocessing
 import signal
 import threading
+from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from cluster import die_after_two, running_cluster, screen_or_die
+from cluster import FatalJob, die_after_two_slices, running_cluster
 from orbits import EPOCH
 from scene import COUNT, scene, write_scene
 
 from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
 from orbsieve.cli.main import run
 from orbsieve.screening import chain
-from orbsieve.screening.execution import run_slices
-from orbsieve.screening.job import Job
+from orbsieve.screening.execution import STEPS_PER_SLICE, Execution, run_slices
+from orbsieve.screening.job import Job, Plan, summed
+from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.errors import OptionError
 from orbsieve.support.tasks import connect
 from orbsieve.support.times import Window, parse_instant
@@ -33,7 +36,7 @@ def job():
 
 @pytest.fixture(scope="module")
 def expected(job):
-    found = plain(run_slices(chain.screen_slice, job, SLICES, threads=1))
+    found = plain(run_slices(job, Execution(threads=1)))
     assert all(len(encounters) > 50 for encounters, _ in found)
     return found
 
@@ -45,48 +48,72 @@ def cluster(tmp_path_factory):
         yield cluster
 
 
-def plain(findings):
-    return [(encounters.tolist(), list(funnel.items())) for encounters, funnel in findings]
+def plain(parts):
+    """Each slice's encounters and funnel, however they were dealt out."""
+    parts = list(parts)
+    own = [[findings for span, findings in parts if span == wanted] for wanted in SLICES]
+    return [
+        (
+            sorted(row for findings in each for row in findings.encounters.tolist()),
+            list(summed(findings.funnel for findings in each).items()),
+        )
+        for each in own
+    ]
 
 
 def resume(job, folder, **options):
     """The findings, and the numbers of the slices that had to be screened for them."""
-    screened = []
-
-    def screen_slice(job, span, pool):
-        screened.append(SLICES.index(span))
-        return chain.screen_slice(job, span, pool)
-
-    found = run_slices(screen_slice, job, SLICES, checkpoint=folder, **options)
-    return plain(found), sorted(screened)
+    with patch.object(chain, "plan_slice", wraps=chain.plan_slice) as planned:
+        found = plain(run_slices(job, Execution(checkpoint=folder, **options)))
+    return found, sorted(SLICES.index(call.args[1]) for call in planned.call_args_list)
 
 
-def test_threads_change_nothing_and_progress_counts_slices(job, expected):
+@pytest.fixture
+def small_tasks(monkeypatch):
+    monkeypatch.setattr(chain, "_PAIRS_PER_TASK", 1000)
+
+
+def test_threads_and_tasks_change_nothing_and_progress_is_fine(job, expected, small_tasks):
     steps = []
     found, _ = resume(job, None, threads=3, progress=lambda _, *step: steps.append(step))
     assert found == expected
-    assert steps == [(done, DAYS) for done in range(DAYS + 1)]
+    done, totals = zip(*steps, strict=True)
+    assert set(totals) == {done[-1]} == {DAYS * STEPS_PER_SLICE}
+    assert done[0] == 0
+    assert 0 < np.diff(done).min() <= np.diff(done).max() < STEPS_PER_SLICE / 10
 
 
-def test_an_interrupt_drops_the_queued_work_and_does_not_wait(job):
-    release, futures = threading.Event(), []
+def test_an_interrupt_drops_the_queued_work_and_does_not_wait(job, monkeypatch):
+    release, ended = threading.Event(), []
 
-    def interrupted(job, span, pool):
-        futures.extend(pool.submit(release.wait, 60) for _ in range(10))
+    def interrupt():
         raise KeyboardInterrupt
 
+    tasks = [interrupt, *[lambda: ended.append(release.wait(60))] * 30]
+    monkeypatch.setattr(chain, "plan_slice", lambda *_: Plan(tasks, Counter()))
     with pytest.raises(KeyboardInterrupt):
-        run_slices(interrupted, job, SLICES, threads=1)
-    assert all(future.cancelled() for future in futures[1:])
-    assert futures[0].cancelled() or not futures[0].done()
+        list(run_slices(job, Execution(threads=1)))
+    assert not ended
     release.set()
+    for thread in threading.enumerate():
+        if thread.name.startswith("orbsieve"):
+            thread.join()
+    assert len(ended) <= 1
+
+
+def test_a_slice_searched_for_one_volume_serves_no_other(job, tmp_path):
+    flat, tall = (
+        replace(job, region=Volumes(np.tile(half_axes_km, (COUNT, 1)), "ellipsoid"))
+        for half_axes_km in ([0.1, 5, 5], [5, 0.1, 0.1])
+    )
+    everything = list(range(DAYS))
+    runs = [(flat, everything), (flat, []), (tall, everything), (job, everything), (flat, [])]
+    assert [resume(each, tmp_path)[1] for each, _ in runs] == [screened for _, screened in runs]
 
 
 def test_a_run_resumes_after_a_kill(job, expected, tmp_path):
     process = multiprocessing.get_context("spawn").Process(
-        target=run_slices,
-        args=(chain.screen_slice, job, SLICES),
-        kwargs={"checkpoint": tmp_path / "a" / "b", "progress": die_after_two},
+        target=die_after_two_slices, args=(job, tmp_path / "a" / "b")
     )
     process.start()
     process.join()
@@ -174,12 +201,23 @@ def test_numerical_propagation_takes_the_same_path(cluster, tmp_path):
     assert (tmp_path / "here.csv").read_text().count("\n") > 1
 
 
-def test_a_worker_killed_in_mid_run_changes_nothing(job, expected, cluster, tmp_path):
-    dying = partial(screen_or_die, tmp_path / "killed", SLICES[2].start_s)
+def test_one_day_keeps_every_worker_busy(cluster):
+    job = Job(Trajectories.of(synthetic_catalog(12_000, 0), Window(DEFAULT_EPOCH, 1)), 5)
     with connect(cluster.address) as client:
         client.wait_for_workers(2, timeout=120)
-        found = run_slices(dying, job, SLICES, client=client, checkpoint=tmp_path / "run")
-    assert plain(found) == expected
+        with pytest.importorskip("distributed").get_task_stream(client) as stream:
+            there = plain(run_slices(job, Execution(client=client)))
+    assert len({task["worker"] for task in stream.data if "work" in task["key"]}) == 2
+    assert there == plain(run_slices(job, Execution()))
+    assert len(there[0][0]) > 1000
+
+
+def test_a_worker_killed_in_mid_run_changes_nothing(job, expected, cluster, tmp_path):
+    dying = FatalJob(job.trajectories, job.threshold_km, marker=tmp_path / "killed")
+    with connect(cluster.address) as client:
+        client.wait_for_workers(2, timeout=120)
+        found = plain(run_slices(dying, Execution(client=client, checkpoint=tmp_path / "run")))
+    assert found == expected
     killed = {process.pid: process for process in cluster.processes}
     assert killed[int((tmp_path / "killed").read_text())].wait() == -signal.SIGKILL
     assert resume(job, tmp_path / "run") == (expected, [])

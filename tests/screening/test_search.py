@@ -1,9 +1,11 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from orbits import catalog_of, fitted, positions_km
 
-from orbsieve.screening.encounters import join, merge
-from orbsieve.screening.job import ENCOUNTER
+from orbsieve.screening.encounters import merge
+from orbsieve.screening.job import ENCOUNTER, Findings, Job
 from orbsieve.screening.parabola import (
     Parabola,
     distance_km,
@@ -11,8 +13,9 @@ from orbsieve.screening.parabola import (
     monotone_breaks,
     squared_excess,
 )
+from orbsieve.screening.pipeline import join_slices
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.support.times import DAY_S
+from orbsieve.support.times import DAY_S, Slice
 
 
 @pytest.mark.parametrize(
@@ -77,9 +80,9 @@ def test_merge_joins_pieces_that_touch_or_overlap_and_no_others():
         (0, 2, 15.0, 40.0, 16.0, 4.0),
     ]
     assert merge(np.array(pieces[::-1], ENCOUNTER)).tolist() == [
-        (0, 2, 15.0, 40.0, 16.0, 4.0),
         (0, 1, 10.0, 51.0, 25.0, 2.0),
         (0, 1, 51.5, 60.0, 55.0, 1.0),
+        (0, 2, 15.0, 40.0, 16.0, 4.0),
     ]
 
 
@@ -92,10 +95,11 @@ def test_joining_merged_slices_is_merging_everything():
         0, 100
     )
     pieces["entry_s"], pieces["tca_s"], pieces["exit_s"] = times_s
-    edges_s = np.unique(starts_s)
-    parts = [merge(pieces[starts_s == start_s]) for start_s in edges_s]
-    start_s = np.repeat(edges_s, [len(part) for part in parts])
-    joined = join(np.concatenate(parts), start_s, start_s + 100)
-    assert len(joined) < len(start_s)
+    parts = [
+        (Slice(start_s, start_s + 100), Findings(merge(pieces[starts_s == start_s]), Counter()))
+        for start_s in rng.permutation(np.unique(starts_s))
+    ]
+    job = Job(fitted(catalog_of(590, 600, 50, np.zeros((3, 40))))[0], 1)
+    ((joined, _),) = join_slices(job, parts, 1)
+    assert len(joined) < sum(len(findings.encounters) for _, findings in parts)
     assert sorted(joined.tolist()) == sorted(merge(pieces).tolist())
-    assert (np.diff(joined["tca_s"]) >= 0).all()

@@ -9,11 +9,12 @@ from orbsieve.api.settings import Settings
 from orbsieve.api.summary import summarise
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings
-from orbsieve.risk.assess import assess
-from orbsieve.screening.events import describe
-from orbsieve.screening.job import Job
-from orbsieve.screening.pipeline import find_conjunctions
-from orbsieve.screening.volume import keep_inside
+from orbsieve.risk.encounters import Assessor
+from orbsieve.screening.encounters import by_time
+from orbsieve.screening.execution import Execution
+from orbsieve.screening.job import Job, chained, summed
+from orbsieve.screening.pipeline import stream_conjunctions
+from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Bools
 from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
@@ -35,16 +36,30 @@ def run_screening(
 
         propagated = numerical_catalog(catalog, window, drag=settings.drag, **execution)
     trajectories = Trajectories.of(propagated, window)
-    job = Job(trajectories, settings.reach_km, settings.method, primary, not settings.exclude_fleet)
-
-    encounters, funnel = find_conjunctions(job, checkpoint=checkpoint, **execution)
-    threads = check_threads(execution.get("threads"))
-    if settings.volume:
-        encounters = keep_inside(settings.volume, job, encounters, threads)
-    events = assess(*describe(catalog, job, encounters, threads), catalog, settings.assumptions)
+    region = None
+    if volume := settings.volume:
+        half_axes_km = volume.half_axes_by_object(catalog, trajectories)
+        region = Volumes.around(primary, half_axes_km, volume.shape)
+    job = Job(
+        trajectories,
+        settings.reach_km,
+        settings.method,
+        primary,
+        not settings.exclude_fleet,
+        region,
+    )
+    batches, funnels = zip(
+        *stream_conjunctions(job, Execution(checkpoint=checkpoint, **execution)), strict=True
+    )
+    encounters, funnel = by_time(chained(batches)), summed(funnels)
+    assessor = Assessor(
+        catalog, job, settings.assumptions, bool(region), settings.selection.every_minimum
+    )
+    events = assessor.events(encounters, check_threads(execution.get("threads")))
+    found = len(events)
     events = settings.selection.apply(events)
 
-    summary = summarise(catalog, settings, job, funnel, len(encounters), events)
+    summary = summarise(catalog, settings, job, funnel, found, events)
     summary["warnings"][:0] = reading_warnings(propagated)
     events = events.drop("index_1", "index_2")
     return Screening(events, summary, catalog, trajectories, settings.assumptions)

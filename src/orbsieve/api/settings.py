@@ -10,7 +10,9 @@ from orbsieve.api.conflicts import conflicts
 from orbsieve.api.selection import EventSelection
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.screening.job import Method
-from orbsieve.screening.volume import Volume
+from orbsieve.screening.volumes import regimes
+from orbsieve.screening.volumes.regimes import SpaceForce
+from orbsieve.screening.volumes.volume import Shape, Volume
 from orbsieve.support.errors import OptionError
 from orbsieve.support.times import Window
 
@@ -24,7 +26,7 @@ class Settings:
 
     threshold_km: float
     exclude_fleet: bool
-    volume: Volume | None
+    volume: Volume | SpaceForce | None
     method: Method
     propagator: Propagator
     drag: bool
@@ -86,12 +88,14 @@ def _call(part: Callable[..., Part], options: Mapping[str, Any]) -> Part:
     return part(**{name: options[name] for name in names if name in options})
 
 
-def as_volume(volume: Any, volume_shape: Literal["box", "ellipsoid"]) -> Volume | None:
-    """From `"2,25,25"` or three numbers."""
+def as_volume(volume: Any, volume_shape: Shape) -> Volume | SpaceForce | None:
+    """From `"2,25,25"`, three numbers, or `"space-force"`."""
     if volume is None:
         if volume_shape != "box":
             raise OptionError("a volume's shape was given, but no volume")
         return None
     if not isinstance(volume, str) and hasattr(volume, "__iter__"):
         volume = ",".join(map(str, volume))
+    if str(volume).strip().lower() == regimes.NAME:
+        return SpaceForce(volume_shape)
     return Volume.parse(str(volume), volume_shape)

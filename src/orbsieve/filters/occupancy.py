@@ -29,7 +29,7 @@ def _fill_shells(table: Singles, least_km: Floats, greatest_km: Floats) -> None:
 def overlaps_within(least_km: Floats, top_km: Floats, group: range) -> Ints:
     """Rows of (shell, first partner, end of partners): each overlapping pair of a group, once.
 
-    `least_km` ascends within the group, and `top_km` is the greatest radius plus the threshold.
+    `least_km` ascends within the group, and `top_km` is each shell's top; both take in the reach.
     """
     members = np.arange(group.start, group.stop)
     ends = group.start + np.searchsorted(least_km[members], top_km[members], side="right")

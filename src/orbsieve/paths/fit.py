@@ -12,7 +12,7 @@ import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel, with_room
 from orbsieve.paths.conic import osculating_conic
-from orbsieve.paths.model import FIELDS, Arc, Arcs
+from orbsieve.paths.model import FIELDS, LEAST_RADIUS_KM, Arc, Arcs
 from orbsieve.paths.regression import Samples, fit_arc, new_samples
 from orbsieve.paths.sampling import choose_times
 from orbsieve.support.arrays import Floats, Ints, Singles
@@ -25,7 +25,6 @@ _LOOSE_PHASE = 0.015
 _LOOSE_TILT = 0.003
 _SHORTEST_S = 120.0
 
-_LEAST_RADIUS_KM = 1000.0  # no trajectory comes nearer to the Earth's centre
 _SPANS_PER_TASK = 2048
 
 
@@ -130,7 +129,7 @@ def _usable(arc: Arc) -> bool:
 @kernel
 def _anywhere(arc: Arc) -> Arc:
     """An arc that claims nothing, so that all its pairs reach the search."""
-    inverse_p = 0.5 / _LEAST_RADIUS_KM
+    inverse_p = 0.5 / LEAST_RADIUS_KM
     return Arc(
         arc.start_s, arc.end_s, 1.0, 0.0, 0.0, 0.0, math.pi,
         inverse_p, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, inverse_p,

@@ -21,6 +21,8 @@ from orbsieve.kernels.float32 import HALF, length
 from orbsieve.kernels.jit import kernel
 from orbsieve.support.arrays import Floats, Ints, Singles
 
+LEAST_RADIUS_KM = 1000.0  # no trajectory comes nearer to the Earth's centre
+
 
 class Arc(NamedTuple):
     """In radians, seconds from the origin of its `Arcs`, and 1/km."""

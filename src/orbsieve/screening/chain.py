@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.reach import widen
 from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.occupancy import (
     batches,
@@ -22,41 +24,49 @@ from orbsieve.filters.occupancy import (
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arcs
 from orbsieve.paths.regression import TIME_FLOOR_S
-from orbsieve.screening.job import ENCOUNTER, Findings, Job, combine
-from orbsieve.screening.search import CANDIDATE, search
+from orbsieve.screening.encounters import merge, pair_keys
+from orbsieve.screening.job import Job, Pieces, Plan, chained
+from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Ints, Records, Singles
 from orbsieve.support.times import Slice
 
 _PAIRS_PER_TASK = 4_000_000
+_USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest number of encounters
 _PASSAGES_PER_BATCH = 200_000
 
 
-def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
-    arcs = fit_arcs(job.trajectories, span.start_s, span.end_s, pool)
+def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
+    return plan_arcs(job, span, fit_arcs(job.trajectories, span.start_s, span.end_s, pool))
+
+
+def plan_arcs(job: Job, span: Slice, arcs: Arcs) -> Plan:
     arcs, rows, pairs = _occupancy(job, arcs)
-    outlines = outline(arcs, 0.5 * (span.end_s - span.start_s), job.threshold_km)
+    outlines = outline(arcs, 0.5 * (span.end_s - span.start_s))
     chain = _Chain(job, arcs, outlines, np.ascontiguousarray(arcs.table.T))
-    found = combine(list(pool.map(chain.screen, batches(rows, _PAIRS_PER_TASK))))
-    funnel = Counter(pairs=pairs, after_occupancy=count_pairs(rows))
-    funnel.update(found.funnel)
-    return Findings(found.encounters, funnel)
+    per_task = int(_PAIRS_PER_TASK * min(_USUAL_THRESHOLD_KM / job.threshold_km, 1) ** 1.5)
+    return Plan(
+        [partial(chain.screen, batch) for batch in batches(rows, per_task)],
+        Counter(pairs=pairs, after_occupancy=count_pairs(rows)),
+    )
 
 
 def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Ints, int]:
-    """The arcs sorted, primaries first; their overlapping pairs; and how many pairs there were."""
+    """The arcs widened and sorted, primaries first; their overlapping pairs; and all pairs."""
     least_km, greatest_km = shells_km(arcs)
+    reach = job.reach(arcs, least_km)
+    floor_km, top_km = least_km - reach.radial_km, greatest_km + reach.radial_km
     primary = np.ones(len(arcs), bool) if job.primary is None else job.primary[arcs.object]
-    order = np.argsort(least_km)
+    order = np.argsort(floor_km)
     order = np.concatenate([order[primary[order]], order[~primary[order]]])
-    least_km, top_km = least_km[order], greatest_km[order] + job.threshold_km
+    floor_km, top_km = floor_km[order], top_km[order]
 
     fleet = range(int(primary.sum()))
     others = range(fleet.stop, len(arcs))
-    rows, pairs = overlaps_between(least_km, top_km, fleet, others), len(fleet) * len(others)
+    rows, pairs = overlaps_between(floor_km, top_km, fleet, others), len(fleet) * len(others)
     if job.within_fleet or job.primary is None:
-        rows = np.concatenate([rows, overlaps_within(least_km, top_km, fleet)])
+        rows = np.concatenate([rows, overlaps_within(floor_km, top_km, fleet)])
         pairs += len(fleet) * (len(fleet) - 1) // 2
-    return arcs.take(order), rows, pairs
+    return widen(arcs, least_km, reach).take(order), rows, pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,16 +78,23 @@ class _Chain:
     outlines: Singles
     by_arc: Singles  # the arcs' table transposed, for fetching one arc at a time
 
-    def screen(self, rows: Ints) -> Findings:
+    def screen(self, rows: Ints) -> Pieces:
+        """An encounter that ends within a candidate is within one pair of arcs, and so one task."""
         funnel = Counter(after_path=0, after_timing=0, candidates=0)
-        encounters = [np.empty(0, ENCOUNTER)]
+        found, cut = [], []
         for passages in self._passages(rows, funnel):
             candidates = self._candidates(passages)
             funnel.update(candidates=len(candidates))
-            encounters.append(
-                search(self.job.trajectories.motion, candidates, self.job.threshold_km)
+            pieces, sources = search_each(
+                self.job.trajectories.motion, candidates, self.job.thresholds_km(candidates)
             )
-        return Findings(np.concatenate(encounters), funnel)
+            at_start = pieces["entry_s"] == candidates["start_s"][sources]
+            at_end = pieces["exit_s"] == candidates["end_s"][sources]
+            found.append(pieces)
+            cut.append(pieces.compress(at_start | at_end))
+        encounters = merge(chained(found))
+        unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
+        return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
     def _passages(self, rows: Ints, funnel: Counter[str]) -> Iterator[Records]:
         """Sieve and narrow. Each batch that is yielded is overwritten by the next."""
@@ -90,9 +107,7 @@ class _Chain:
             funnel.update(after_path=crossing, after_timing=timely)
             rows = rows[done:]
             while depth:
-                depth, count = narrow(
-                    self.by_arc, self.job.threshold_km, stack, depth, lanes, sharp
-                )
+                depth, count = narrow(self.by_arc, stack, depth, lanes, sharp)
                 yield sharp[:count]
 
     def _candidates(self, passages: Records) -> Records:
@@ -105,4 +120,4 @@ class _Chain:
         starts_s, ends_s = arcs.bounds_s.T
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))
-        return candidates[candidates["start_s"] < candidates["end_s"]]  # so never an object twice
+        return candidates.compress(candidates["start_s"] < candidates["end_s"])  # so never itself

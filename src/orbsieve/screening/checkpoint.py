@@ -1,7 +1,8 @@
 """A folder that keeps the finished slices of one run, so that it can resume after a kill.
 
 `run.json` says which run that is, and `slice-N.npz` holds one slice. Each file appears whole or
-not at all. A slice that cannot be read is screened again.
+not at all. A slice that cannot be read is screened again, and so is one that was searched for
+another region. A slice that names no region holds the whole sphere, and serves for any.
 
 The trajectories are known by a digest of their arrays, whose layout may change between releases.
 Where another release's digest differs, its findings are held against the trajectories instead.
@@ -10,7 +11,7 @@ Where another release's digest differs, its findings are held against the trajec
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,19 +35,20 @@ _SAME_KM = 1e-3  # the search's tolerance is a tenth of this
 class Checkpoint:
     folder: Path
     manifest: str
-    slice_count: int
+    slices: Sequence[Slice]
+    region: str | None  # the key of the job's
     proved: bool = True  # whether the digest shows that the trajectories are the same
 
     @classmethod
     def open(cls, folder: Path, job: Job, slices: Sequence[Slice]) -> "Checkpoint":
         """Begin in a new or empty folder, or go on in one that holds this very run."""
-        run = _describe(job, slices)
+        run, region = _describe(job, slices), job.region.key if job.region else None
         manifest = json.dumps(run, indent=2) + "\n"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             if (folder / MANIFEST).exists():
                 saved, proved = _check_same_run(folder, run)
-                return cls(folder, saved, len(slices), proved)
+                return cls(folder, saved, slices, region, proved)
             if any(not path.name.startswith(".") for path in folder.iterdir()):
                 raise _refusal(folder, "holds other files")
             with replacing(folder / MANIFEST) as scratch:
@@ -55,42 +57,45 @@ class Checkpoint:
             raise _refusal(folder, "is a file") from None
         except OSError as error:
             raise OptionError(f"cannot use the checkpoint {folder}: {error.strerror}") from error
-        return cls(folder, manifest, len(slices))
+        return cls(folder, manifest, slices, region)
 
-    def load(self) -> dict[int, Findings]:
-        """The finished slices, by number."""
-        read = ((number, self._read(number)) for number in range(self.slice_count))
-        return {number: findings for number, findings in read if findings is not None}
+    def load(self) -> Iterator[tuple[Slice, Findings]]:
+        """The finished slices, one at a time."""
+        for number, span in enumerate(self.slices):
+            if (findings := self._read(number)) is not None:
+                yield span, findings
 
-    def confirm(
-        self, job: Job, saved: dict[int, Findings], screen: Callable[[int], Findings]
-    ) -> None:
+    def confirm(self, job: Job, screen: Callable[[Slice], Findings]) -> None:
         """Refuse unproved findings unless all are real, and the last slice has no other."""
-        if self.proved or not saved:
+        last = None
+        for last in () if self.proved else self.load():
+            if not _are_real(job, last[1].encounters):
+                raise _refusal(self.folder, "was made with other objects")
+        if last is None:
             return
-        last = max(saved)
-        real = all(_are_real(job, findings.encounters) for findings in saved.values())
-        if not (real and _includes(saved[last].encounters, screen(last).encounters, job)):
+        if not _includes(last[1].encounters, screen(last[0]).encounters, job):
             raise _refusal(self.folder, "was made with other objects")
         log.warning(
             f"the checkpoint {self.folder} is of another release; its encounters and one whole "
             "slice agree with this catalogue, and the other slices are taken as complete"
         )
 
-    def save(self, number: int, findings: Findings) -> None:
-        label = json.dumps([self.manifest, number, findings.funnel])
+    def save(self, span: Slice, findings: Findings) -> None:
+        number = self.slices.index(span)
+        label = json.dumps([self.manifest, number, findings.funnel, *filter(None, [self.region])])
         with replacing(self._path(number)) as scratch, scratch.open("wb") as file:
             np.savez(file, label=label, stays=findings.encounters)  # its name in version 1
 
     def _read(self, number: int) -> Findings | None:
         try:
             with self._path(number).open("rb") as file, np.load(file) as arrays:
-                manifest, saved_number, funnel = json.loads(arrays["label"].item())
+                manifest, saved_number, funnel, *region = json.loads(arrays["label"].item())
                 encounters = arrays["stays"]
         except Exception:  # missing, or damaged in any of the ways that an archive can be
             return None
         ours = (manifest, saved_number, encounters.dtype) == (self.manifest, number, ENCOUNTER)
-        return Findings(encounters, Counter(funnel)) if ours else None
+        serves = region in ([], [self.region])
+        return Findings(encounters, Counter(funnel)) if ours and serves else None
 
     def _path(self, number: int) -> Path:
         return self.folder / f"slice-{number:04d}.npz"

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from orbsieve.support.arrays import Floats, Ints, Records
+from orbsieve.support.arrays import Bools, Floats, Ints, Records
+from orbsieve.support.times import Slice
 
-_TICK_S = 1e-3  # pieces that are a tick apart, or less, are one encounter
+TICK_S = 1e-3  # pieces that are a tick apart, or less, are one encounter
 _TICK_BITS = 36  # holds the ticks of the longest window
 
 
 def merge(pieces: Records) -> Records:
-    """One record for each continuous encounter, at its least distance, in order of that time."""
+    """One record for each continuous encounter, at its least distance, by pair and time."""
     if not len(pieces):
         return pieces
     # With each pair given an era of its own on one line of time, this is a union of intervals.
-    pairs = pieces["first"].astype(np.int64) << 32 | pieces["second"]
-    eras = np.unique(pairs, return_inverse=True)[1] << _TICK_BITS
+    eras = np.unique(pair_keys(pieces), return_inverse=True)[1] << _TICK_BITS
     entries = eras + _ticks(pieces["entry_s"])
     order = np.argsort(entries)
     pieces = pieces.take(order)
@@ -27,20 +27,23 @@ def merge(pieces: Records) -> Records:
     encounters = pieces.take(closest[np.diff(encounter_of[closest], prepend=-1) > 0])
     encounters["entry_s"] = np.minimum.reduceat(pieces["entry_s"], firsts)
     encounters["exit_s"] = np.maximum.reduceat(pieces["exit_s"], firsts)
-    return _by_time(encounters)
+    return encounters
 
 
-def join(encounters: Records, start_s: Floats, end_s: Floats) -> Records:
-    """As `merge`, for encounters merged within their slices, whose ends are given for each."""
-    cut = (encounters["entry_s"] < start_s + 3 * _TICK_S) | (
-        encounters["exit_s"] > end_s - 3 * _TICK_S
-    )
-    return _by_time(np.concatenate([merge(encounters.compress(cut)), encounters.compress(~cut)]))
+def reach_an_end(encounters: Records, span: Slice) -> Bools:
+    """Which of a slice's encounters may go on in another."""
+    at_start = encounters["entry_s"] < span.start_s + 3 * TICK_S
+    return at_start | (encounters["exit_s"] > span.end_s - 3 * TICK_S)
 
 
-def _by_time(encounters: Records) -> Records:
-    return encounters.take(np.argsort(encounters["tca_s"], kind="stable"))
+def by_time(encounters: Records) -> Records:
+    """In order of closest approach, and of the objects' indices where that ties."""
+    return encounters.take(np.lexsort((pair_keys(encounters), encounters["tca_s"])))
+
+
+def pair_keys(pairs: Records) -> Ints:
+    return pairs["first"].astype(np.int64) << 32 | pairs["second"]  # type: ignore[no-any-return]
 
 
 def _ticks(times_s: Floats) -> Ints:
-    return (times_s / _TICK_S).astype(np.int64)
+    return (times_s / TICK_S).astype(np.int64)

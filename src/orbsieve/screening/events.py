@@ -9,7 +9,7 @@ from orbsieve.kernels.jit import compiled, kernel
 from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, subtract
 from orbsieve.screening.job import Job
 from orbsieve.support.arrays import Floats, Ints, Records
-from orbsieve.support.tasks import thread_pool
+from orbsieve.support.tasks import map_on_threads
 from orbsieve.support.times import DAY_S
 
 SLOW_CROSSING_S = 250.0
@@ -50,8 +50,7 @@ def describe(
         states_teme[rows] = job.trajectories.states(indices[rows], encounters["tca_s"][rows, None])
         _fill_geometry(states_teme[rows], first, geometry)
 
-    with thread_pool(threads) as pool:
-        list(pool.map(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK)))
+    map_on_threads(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK), threads)
 
     one, two = (objects.select("id", "name", "epoch")[indices[:, k]] for k in range(2))
     tca, entry, leave = (
@@ -71,10 +70,11 @@ def describe(
             "age_2_days": (tca - two["epoch"]).dt.total_microseconds() / (1e6 * DAY_S),
         }
     )
-    slow = pl.col("speed_km_s") * SLOW_CROSSING_S <= job.threshold_km
+    thresholds_km = pl.Series(job.thresholds_km(encounters))
+    slow = pl.col("speed_km_s") * SLOW_CROSSING_S <= thresholds_km
     return events.with_columns(
         # A graze within the search's tolerance, some millimetres, is put on the threshold.
-        pl.col("miss_km").clip(upper_bound=job.threshold_km),
+        pl.col("miss_km").clip(upper_bound=thresholds_km),
         kind=pl.when(slow).then(pl.lit("slow")).otherwise(pl.lit("pass")),
         index_1=indices[:, 0],
         index_2=indices[:, 1],

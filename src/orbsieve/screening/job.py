@@ -1,13 +1,16 @@
-"""What a screening is asked, and what each slice of it answers."""
+"""What a screening is asked, and what its parts answer."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from orbsieve.support.arrays import Bools, Records
+from orbsieve.filters.chain.reach import Cylinder, Reach
+from orbsieve.paths.model import Arcs
+from orbsieve.support.arrays import Bools, Floats, Records
+from orbsieve.trajectory.motion import Motion
 from orbsieve.trajectory.trajectories import Trajectories
 
 Method = Literal["chain", "sweep"]
@@ -25,6 +28,26 @@ ENCOUNTER = np.dtype(
 """A stretch of time in which two objects are within the threshold, and its least distance."""
 
 
+class Region(Protocol):
+    """The part of the threshold's sphere that matters, such as a thin volume.
+
+    The chain finds, from end to end, every encounter in which the two objects' reaches touch.
+    """
+
+    @property
+    def key(self) -> str:
+        """Tells a checkpoint which encounters a slice was searched for."""
+
+    def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
+        """Of each arc, given its least radius."""
+
+    def thresholds_km(self, pairs: Records) -> Floats:
+        """For records with a `first` and a `second`: the same at all times, at most the job's."""
+
+    def keep(self, motion: Motion, encounters: Records) -> Records:
+        """Those of some whole encounters that count. It may move their entries and exits."""
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     trajectories: Trajectories
@@ -32,9 +55,22 @@ class Job:
     method: Method = "chain"
     primary: Bools | None = None  # by index; only pairs with a primary are screened
     within_fleet: bool = True  # whether a pair of two primaries counts
+    region: Region | None = None  # by default the whole sphere
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "threshold_km", float(self.threshold_km))  # one kernel, not two
+        object.__setattr__(self, "threshold_km", float(self.threshold_km))
+
+    def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
+        if self.region:
+            return self.region.reach(arcs, least_km)
+        around_sphere = Cylinder.half_of(self.threshold_km, self.threshold_km)
+        return around_sphere.reach(least_km, self.threshold_km)
+
+    def thresholds_km(self, pairs: Records) -> Floats:
+        """The distance within which each pair has an encounter."""
+        if self.region:
+            return self.region.thresholds_km(pairs)
+        return np.full(len(pairs), self.threshold_km)
 
 
 class Findings(NamedTuple):
@@ -44,11 +80,30 @@ class Findings(NamedTuple):
     funnel: Counter[str]
 
 
-def combine(parts: Sequence[Findings]) -> Findings:
-    """The parts' encounters, end to end, and the sum of their funnels, stage by stage."""
-    funnel: Counter[str] = Counter()
-    for part in parts:
-        funnel.update(part.funnel)
-    return Findings(
-        np.concatenate([np.empty(0, ENCOUNTER), *(part.encounters for part in parts)]), funnel
-    )
+class Pieces(NamedTuple):
+    """What some of a slice's tasks have found."""
+
+    whole: Records  # encounters of which no other task finds anything
+    cut: Records  # to be joined with those of other tasks
+    funnel: Counter[str]
+
+
+class Plan(NamedTuple):
+    """A slice's work, as one or more tasks that can run in any order and anywhere."""
+
+    tasks: Sequence[Callable[[], Pieces]]
+    funnel: Counter[str]  # of the stages that come before the tasks
+
+
+def chained(parts: Iterable[Records]) -> Records:
+    """Encounters end to end. As plain bytes, NumPy copies records ten times faster."""
+    raw = np.dtype((np.void, ENCOUNTER.itemsize))
+    return np.concatenate([np.empty(0, raw), *(part.view(raw) for part in parts)]).view(ENCOUNTER)
+
+
+def summed(funnels: Iterable[Counter[str]]) -> Counter[str]:
+    """Stage by stage, with the stages that leave nothing."""
+    total: Counter[str] = Counter()
+    for funnel in funnels:
+        total.update(funnel)
+    return total

@@ -1,45 +1,62 @@
 """A whole screening: the window cut into slices, each screened alone, and the pieces joined."""
 
-from concurrent.futures import Executor
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
-from orbsieve.screening import chain, sweep
-from orbsieve.screening.encounters import join, merge
-from orbsieve.screening.execution import run_slices
-from orbsieve.screening.job import Findings, Job, combine
-from orbsieve.support.progress import Progress, silent
+from orbsieve.screening.encounters import by_time, reach_an_end
+from orbsieve.screening.execution import Execution, run_slices
+from orbsieve.screening.following import settle
+from orbsieve.screening.job import Findings, Job, chained, summed
+from orbsieve.support.arrays import Records
+from orbsieve.support.tasks import map_on_threads
 from orbsieve.support.times import Slice
 
-_METHODS = {"chain": chain.screen_slice, "sweep": sweep.screen_slice}
+_ENCOUNTERS_PER_BATCH = 65_536
+_ENCOUNTERS_PER_TASK = 4096
 
 
-def find_conjunctions(
-    job: Job,
-    *,
-    threads: int | None = None,
-    client: Any = None,
-    checkpoint: Path | None = None,
-    progress: Progress = silent,
-) -> Findings:
+def stream_conjunctions(job: Job, execution: Execution) -> Iterator[Findings]:
+    """Every encounter in the window, whole and once: in batches as they are found, in no order."""
+    return join_slices(job, run_slices(job, execution), execution.threads)
+
+
+def find_conjunctions(job: Job, threads: int | None = None) -> Findings:
     """Every encounter in the window, in order of closest approach."""
-    slices = job.trajectories.window.slices
-    parts = run_slices(
-        screen_slice,
-        job,
-        slices,
-        threads=threads,
-        client=client,
-        checkpoint=checkpoint,
-        progress=progress,
-    )
-    encounters, funnel = combine(parts)
-    start_s, end_s = np.repeat(slices, [len(part.encounters) for part in parts], axis=0).T
-    return Findings(join(encounters, start_s, end_s), funnel)
+    batches, funnels = zip(*stream_conjunctions(job, Execution(threads)), strict=True)
+    return Findings(by_time(chained(batches)), summed(funnels))
 
 
-def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
-    pieces, funnel = _METHODS[job.method](job, span, pool)
-    return Findings(merge(pieces), funnel)
+def join_slices(
+    job: Job, parts: Iterable[tuple[Slice, Findings]], threads: int | None
+) -> Iterator[Findings]:
+    """Encounters that reach an end of their slice wait for the last batch, which always comes."""
+    waiting: list[Records] = []
+    batch: list[Records] = []
+    funnel: Counter[str] = Counter()
+    count = 0
+    for span, (encounters, counted) in parts:
+        cut = reach_an_end(encounters, span)
+        waiting.append(encounters.compress(cut))
+        funnel.update(counted)
+        for part in _split(encounters.compress(~cut), _ENCOUNTERS_PER_BATCH):
+            batch.append(part)
+            count += len(part)
+            if count >= _ENCOUNTERS_PER_BATCH:
+                yield Findings(_in_region(job, chained(batch), threads), funnel)
+                batch, funnel, count = [], Counter(), 0
+    batch.append(settle(job, chained(waiting), Slice(0.0, job.trajectories.window.duration_s)))
+    yield Findings(_in_region(job, chained(batch), threads), funnel)
+
+
+def _in_region(job: Job, encounters: Records, threads: int | None) -> Records:
+    if not job.region:
+        return encounters
+    keep = partial(job.region.keep, job.trajectories.motion)
+    return chained(map_on_threads(keep, _split(encounters, _ENCOUNTERS_PER_TASK), threads))
+
+
+def _split(encounters: Records, most: int) -> list[Records]:
+    return np.array_split(encounters, len(encounters) // most + 1)

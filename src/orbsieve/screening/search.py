@@ -25,7 +25,7 @@ from orbsieve.screening.parabola import (
     squared_excess,
     through,
 )
-from orbsieve.support.arrays import Records
+from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.trajectory.motion import Motion, position_km
 
 CANDIDATE = np.dtype(
@@ -46,24 +46,36 @@ class _Sample(NamedTuple):
     second_km: Vector
 
 
+class _Found(NamedTuple):
+    encounters: Records
+    sources: Ints  # the candidate of each
+
+
 def search(motion: Motion, candidates: Records, threshold_km: float) -> Records:
     """The encounters within each candidate's stretch, cut off at its ends."""
-    encounters, count = with_room(
+    return search_each(motion, candidates, np.full(len(candidates), float(threshold_km)))[0]
+
+
+def search_each(motion: Motion, candidates: Records, thresholds_km: Floats) -> tuple[Records, Ints]:
+    """As `search`, with a threshold for each candidate. Also the candidate of each encounter."""
+    (encounters, sources), count = with_room(
         len(candidates) + 64,
-        lambda room: np.empty(room, ENCOUNTER),
-        lambda out: _search(motion, candidates, float(threshold_km), out),
+        lambda room: (np.empty(room, ENCOUNTER), np.empty(room, np.int64)),
+        lambda out: _search(motion, candidates, thresholds_km, _Found(*out)),
     )
-    return encounters[:count]
+    return encounters[:count], sources[:count]
 
 
 @compiled
-def _search(motion: Motion, candidates: Records, threshold_km: float, encounters: Records) -> int:
-    """Fill `encounters` as far as it reaches, and return the room that is needed."""
-    tolerance_km = min(TOLERANCE_KM, _RELATIVE_TOLERANCE * threshold_km)
+def _search(motion: Motion, candidates: Records, thresholds_km: Floats, found: _Found) -> int:
+    """Fill `found` as far as it reaches, and return the room that is needed."""
     count = 0
-    for candidate in candidates:
+    for source, candidate in enumerate(candidates):
+        threshold_km = thresholds_km[source]
+        tolerance_km = min(TOLERANCE_KM, _RELATIVE_TOLERANCE * threshold_km)
         first, second = signed(candidate["first"]), signed(candidate["second"])
         pair = min(first, second), max(first, second)
+        whose = pair[0], pair[1], source
         start, end_s = _sample(motion, pair, candidate["start_s"]), candidate["end_s"]
         step_s = _LONGEST_S
         while start.time_s < end_s:
@@ -80,7 +92,7 @@ def _search(motion: Motion, candidates: Records, threshold_km: float, encounters
                     parabola, error_km = through(_apart(start), _apart(start), _apart(start)), 0.0
                 if not error_km > tolerance_km:
                     piece = start.time_s, end.time_s
-                    count = _solve(parabola, threshold_km, pair, piece, encounters, count)
+                    count = _solve(parabola, threshold_km, whose, piece, found, count)
                     break
                 end = middle
             # The error grows as the cube of the step, so this one is likely to be accepted too.
@@ -137,9 +149,9 @@ def _gravity(at_km: Vector) -> Vector:
 def _solve(
     parabola: Parabola,
     threshold_km: float,
-    pair: tuple[int, int],
+    whose: tuple[int, int, int],
     piece_s: tuple[float, float],
-    encounters: Records,
+    found: _Found,
     count: int,
 ) -> int:
     """Add the encounters of one piece, a stretch at a time in which the distance is monotone."""
@@ -156,7 +168,7 @@ def _solve(
         elif high_km > threshold_km:
             high = root_or_end(excess, low, high)
         times_s = _time_s(piece_s, low), _time_s(piece_s, high), _time_s(piece_s, closest)
-        count = _add_encounter(encounters, count, pair, times_s, miss_km)
+        count = _add_encounter(found, count, whose, times_s, miss_km)
     return count
 
 
@@ -167,25 +179,25 @@ def _time_s(piece_s: tuple[float, float], tau: float) -> float:
 
 @kernel
 def _add_encounter(
-    encounters: Records,
+    found: _Found,
     count: int,
-    pair: tuple[int, int],
+    whose: tuple[int, int, int],
     times_s: tuple[float, float, float],
     miss_km: float,
 ) -> int:
     """Lengthen the last encounter if this one continues it, or else begin another."""
-    entry_s, exit_s, tca_s = times_s
+    (first, second, source), (entry_s, exit_s, tca_s) = whose, times_s
+    encounters, sources = found
     if 0 < count <= len(encounters):
         last = encounters[count - 1]
-        same_pair = last["first"] == pair[0] and last["second"] == pair[1]
-        if same_pair and last["entry_s"] <= entry_s <= last["exit_s"]:
+        if sources[count - 1] == source and entry_s <= last["exit_s"]:
             last["exit_s"] = max(last["exit_s"], exit_s)
             if miss_km < last["miss_km"]:
                 last["tca_s"], last["miss_km"] = tca_s, miss_km
             return count
     if count < len(encounters):
         encounter = encounters[count]
-        encounter["first"], encounter["second"] = pair
+        encounter["first"], encounter["second"], sources[count] = first, second, source
         encounter["entry_s"], encounter["exit_s"], encounter["tca_s"] = times_s
         encounter["miss_km"] = miss_km
     return count + 1

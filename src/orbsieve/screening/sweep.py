@@ -18,8 +18,8 @@ from orbsieve.kernels.jit import compiled, kernel
 from orbsieve.kernels.vectors import Vector, add, norm, scale, subtract
 from orbsieve.screening.encounters import merge
 from orbsieve.screening.grid import LINE, Grid, close_pairs
-from orbsieve.screening.job import ENCOUNTER, Findings, Job, combine
-from orbsieve.screening.search import CANDIDATE, search
+from orbsieve.screening.job import Job, Pieces, Plan, chained
+from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
 from orbsieve.trajectory.motion import Motion, sample_positions, sample_scratch
@@ -30,17 +30,17 @@ _LINES_PER_TASK = 500_000  # 32 MB
 _STEPS_PER_TASK = 4, 128
 
 
-def screen_slice(job: Job, span: Slice, pool: Executor) -> Findings:
+def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
     spans = job.trajectories.spans
     spans = spans[(spans["start_s"] < span.end_s) & (spans["end_s"] > span.start_s)]
     step_count = math.ceil((span.end_s - span.start_s) / STEP_S)
     times_s = np.linspace(span.start_s, span.end_s, 2 * step_count + 1)  # ends and middles
     steps = int(np.clip(_LINES_PER_TASK // (len(spans) + 1), *_STEPS_PER_TASK))
     tasks = [times_s[2 * first : 2 * (first + steps) + 1] for first in range(0, step_count, steps)]
-    found = combine(list(pool.map(partial(_sweep, job, spans), tasks)))
-    funnel = Counter(pairs=_count_pairs(job, np.unique(spans["object"])))
-    funnel.update(found.funnel)
-    return Findings(found.encounters, funnel)
+    return Plan(
+        [partial(_sweep, job, spans, task) for task in tasks],
+        Counter(pairs=_count_pairs(job, np.unique(spans["object"]))),
+    )
 
 
 def trace(motion: Motion, spans: Records, times_s: Floats) -> Records:
@@ -50,10 +50,10 @@ def trace(motion: Motion, spans: Records, times_s: Floats) -> Records:
     return lines
 
 
-def _sweep(job: Job, spans: Records, times_s: Floats) -> Findings:
+def _sweep(job: Job, spans: Records, times_s: Floats) -> Pieces:
     motion = job.trajectories.motion
     grid = Grid.for_lines(len(spans))
-    encounters, searched = [np.empty(0, ENCOUNTER)], 0
+    encounters, searched = [], 0
     batch: list[Ints] = []
     steps = trace(motion, spans, times_s)
     for step, lines in enumerate(steps):
@@ -61,10 +61,11 @@ def _sweep(job: Job, spans: Records, times_s: Floats) -> Findings:
         batch.append(np.column_stack([pairs, np.full(len(pairs), step)]))
         if sum(map(len, batch)) > _LINES_PER_TASK or step == len(steps) - 1:
             candidates = _candidates(job, spans, times_s[::2], np.concatenate(batch))
-            encounters.append(merge(search(motion, candidates, job.threshold_km)))
+            pieces, _ = search_each(motion, candidates, job.thresholds_km(candidates))
+            encounters.append(merge(pieces))
             searched += len(candidates)
             batch.clear()
-    return Findings(np.concatenate(encounters), Counter(candidates=searched))
+    return Pieces(chained([]), chained(encounters), Counter(candidates=searched))
 
 
 def _candidates(job: Job, spans: Records, edges_s: Floats, close: Ints) -> Records:

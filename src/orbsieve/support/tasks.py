@@ -5,8 +5,9 @@ import os
 import pickle
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any, TypeVar
@@ -38,6 +39,29 @@ def thread_pool(threads: int | None) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def map_on_threads(
+    function: Callable[[Item], Result], items: Sequence[Item], threads: int | None
+) -> list[Result]:
+    """In order. A single item is not worth a thread."""
+    if len(items) < 2 or threads == 1:
+        return list(map(function, items))
+    with thread_pool(threads) as pool:
+        return list(pool.map(function, items))
+
+
+def map_ahead(
+    pool: Executor, function: Callable[[Item], Result], items: Iterable[Item], ahead: int
+) -> Iterator[Result]:
+    """As `pool.map`, but at most `ahead` items before its reader, so results never pile up."""
+    futures: deque[Future[Result]] = deque()
+    for item in items:
+        futures.append(pool.submit(function, item))
+        if len(futures) > ahead:
+            yield futures.popleft().result()
+    while futures:
+        yield futures.popleft().result()
 
 
 @contextmanager
@@ -85,6 +109,15 @@ def run_tasks(
             yield positions.pop(future), future.result()
 
 
+def cluster_slots(client: Any) -> int:
+    """How many tasks a cluster runs at a time, with the workers that it has now."""
+    _check_client(client)
+    try:
+        return sum(client.nthreads().values())
+    except OSError as error:
+        raise OrbsieveError(f"the Dask cluster was lost: {_one_line(error)}") from error
+
+
 def cores_per_task() -> int:
     """On a Dask worker: its machine's cores, shared among the tasks that it runs at a time."""
     worker = import_extra("distributed", "dask", "a scheduler").get_worker()
@@ -99,14 +132,19 @@ async def _greet(distributed: Any, address: str) -> None:
             raise ConnectionError("not a scheduler")
 
 
-def _run_on_cluster(
-    client: Any, function: Callable[..., Any], shared: object, items: Sequence[object]
-) -> Iterator[tuple[int, Any]]:
+def _check_client(client: Any) -> None:
     distributed = import_extra("distributed", "dask", "a scheduler")
     if not isinstance(client, distributed.Client):
         raise OptionError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
     if client.status != "running":
         raise OptionError(f"the Dask client is {client.status}, not running")
+
+
+def _run_on_cluster(
+    client: Any, function: Callable[..., Any], shared: object, items: Sequence[object]
+) -> Iterator[tuple[int, Any]]:
+    distributed = import_extra("distributed", "dask", "a scheduler")
+    _check_client(client)
     if not items:
         return
     pending: dict[Any, int] = {}

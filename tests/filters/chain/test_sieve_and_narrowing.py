@@ -1,23 +1,30 @@
 """Whenever two objects are within the threshold, a passage that the filters leave covers it."""
 
+from dataclasses import replace
+
 import numpy as np
+import polars as pl
 import pytest
 from orbits import AWKWARD_INCLINATIONS_DEG, catalog_of, fitted, mixed_catalog, positions_km
 
 from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.reach import Cylinder, Reach, widen
 from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.chain.timing import Comb, trim
+from orbsieve.filters.occupancy import shells_km
 from orbsieve.support.times import DAY_S
 
 
-def passages_left(arcs, threshold_km):
-    count = len(arcs)
+def around_sphere(arcs, threshold_km):
+    return Cylinder.half_of(threshold_km, threshold_km).reach(shells_km(arcs)[0], threshold_km)
+
+
+def passages_left(arcs, reach):
+    arcs, count = widen(arcs, shells_km(arcs)[0], reach), len(arcs)
     rows = np.array([(k, k + 1, count) for k in range(count - 1)])
     stack, out = np.empty(count**2 + SPARE_PASSAGES, PASSAGE), np.empty(2_000_000, PASSAGE)
-    done, *_, depth = sieve(
-        outline(arcs, DAY_S / 2, threshold_km), rows, new_verdicts(count), stack
-    )
-    depth, left = narrow(arcs.table.T.copy(), threshold_km, stack, depth, new_lanes(), out)
+    done, *_, depth = sieve(outline(arcs, DAY_S / 2), rows, new_verdicts(count), stack)
+    depth, left = narrow(arcs.table.T.copy(), stack, depth, new_lanes(), out)
     assert (done, depth) == (len(rows), 0)
     return out[:left]
 
@@ -30,7 +37,7 @@ def shell(seed, inclinations_deg, node_spread_deg, apogee_spread_km, height_km=6
     return catalog_of(perigee_km, apogee_km, rng.choice(inclinations_deg, 90), angles_deg, 1e-3)
 
 
-@pytest.mark.parametrize(
+POPULATIONS = pytest.mark.parametrize(
     ("catalog", "threshold_km"),
     [
         pytest.param(shell(1, np.arange(180.0), 360, 50), 100.0, id="any planes"),
@@ -41,30 +48,76 @@ def shell(seed, inclinations_deg, node_spread_deg, apogee_spread_km, height_km=6
         pytest.param(mixed_catalog(6, 90), 400.0, id="every kind"),
     ],
 )
-def test_no_close_instant_is_filtered_out(catalog, threshold_km):
-    trajectories, arcs = fitted(catalog)
-    left = passages_left(arcs, threshold_km)
-    times_s = np.arange(1.0, DAY_S, 20)
-    positions = np.full((len(catalog), len(times_s), 3), np.nan)
-    for index, start_s, end_s in trajectories.spans:
-        alive = (start_s <= times_s) & (times_s <= end_s)
-        positions[index, alive] = positions_km(trajectories, index, times_s[alive]).T
+TIMES_S = np.arange(1.0, DAY_S, 20)
 
+
+def sampled(trajectories):
+    positions = np.full((len(trajectories), len(TIMES_S), 3), np.nan)
+    for index, start_s, end_s in trajectories.spans:
+        alive = (start_s <= TIMES_S) & (end_s >= TIMES_S)
+        positions[index, alive] = positions_km(trajectories, index, TIMES_S[alive]).T
+    return positions
+
+
+def assert_covered(arcs, left, are_near):
+    """`are_near(one)` says for each later object and each time whether it is within reach."""
     close = 0
-    for one in range(len(catalog)):
-        near = np.linalg.norm(positions[one + 1 :] - positions[one], axis=2) < threshold_km
-        own = left[arcs.object[left["first"]] == one]
+    for one in range(arcs.object.max()):
+        near, own = are_near(one), left[arcs.object[left["first"]] == one]
         for offset in np.flatnonzero(near.any(axis=1)):
             pair = own[arcs.object[own["second"]] == one + 1 + offset]
-            instants_s = times_s[near[offset], None] - arcs.origin_s
+            instants_s = TIMES_S[near[offset], None] - arcs.origin_s
             assert ((pair["start_s"] <= instants_s) & (instants_s <= pair["end_s"])).any(1).all()
             close += len(instants_s)
     assert close > 20
 
 
+def within(positions, threshold_km):
+    return lambda one: np.linalg.norm(positions[one + 1 :] - positions[one], axis=2) < threshold_km
+
+
+@POPULATIONS
+def test_no_close_instant_is_filtered_out(catalog, threshold_km):
+    trajectories, arcs = fitted(catalog)
+    left = passages_left(arcs, around_sphere(arcs, threshold_km))
+    assert_covered(arcs, left, within(sampled(trajectories), threshold_km))
+
+
+@POPULATIONS
+def test_no_instant_is_filtered_out_at_which_unequal_reaches_touch(catalog, threshold_km):
+    trajectories, arcs = fitted(catalog)
+    positions = sampled(trajectories)
+    radii_km = np.linalg.norm(positions, axis=2)
+    directions = positions / radii_km[..., None]
+    sizes = np.random.default_rng(9).random((2, len(catalog), 1)) ** 3
+    radial_km, horizontal = sizes[0] * threshold_km / 2, sizes[1] * threshold_km / 2000
+
+    def touch(one):
+        angles = np.arccos((directions[one + 1 :] * directions[one]).sum(axis=2).clip(-1, 1))
+        level = abs(radii_km[one + 1 :] - radii_km[one]) < radial_km[one + 1 :] + radial_km[one]
+        return level & (angles < horizontal[one + 1 :] + horizontal[one])
+
+    reach = Reach(radial_km[arcs.object, 0], horizontal[arcs.object, 0])
+    assert_covered(arcs, passages_left(arcs, reach), touch)
+
+
+@pytest.mark.parametrize("apogee_spread_km", [50, 1000])
+def test_a_reach_along_the_orbit_holds_objects_that_are_early_or_late(apogee_spread_km):
+    catalog, rng = shell(10, [30, 53, 53.1, 98], 360, apogee_spread_km), np.random.default_rng(10)
+    _, arcs = fitted(catalog)
+    along = rng.uniform(0, 0.1, len(catalog))  # up to 700 km
+    shift_deg = np.degrees(along) * rng.choice([-1, 1], len(catalog))
+    elements = catalog.elements.with_columns(pl.col("mean_anomaly_deg") + pl.Series(shift_deg))
+    shifted = sampled(fitted(replace(catalog, elements=elements))[0])
+
+    left = passages_left(arcs, around_sphere(arcs, 60.0)._replace(along=along[arcs.object]))
+    assert_covered(arcs, left, within(shifted, 60.0))
+    assert len(left) < len(passages_left(arcs, around_sphere(arcs, 700.0))) / 2
+
+
 def test_little_is_left_of_an_ordinary_shell():
     _, arcs = fitted(shell(7, np.arange(20.0, 160), 360, 50))
-    left = passages_left(arcs, 5.0)
+    left = passages_left(arcs, around_sphere(arcs, 5.0))
     assert 0 < (left["end_s"] - left["start_s"]).sum() < 300  # of 4,005 pair-days
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from orbsieve.filters.chain.sieve import PASSAGE, put_passage
 from orbsieve.filters.chain.timing import abreast, in_sector, passage, stretch, together, trim
 from orbsieve.filters.nodes import Planes, have_nodes, node_sectors, on_side
-from orbsieve.filters.radius import allowance, band, clear
+from orbsieve.filters.radius import band, clear
 from orbsieve.kernels.float32 import HALF, ONE, PI, ZERO, asin_above, sincos, single
 from orbsieve.kernels.jit import compiled, kernel, unsigned
 from orbsieve.paths.model import FIELDS, Arc, arc_at, node_at, shape_near
@@ -42,7 +42,7 @@ def new_lanes() -> Lanes:
 
 @compiled
 def narrow(
-    arcs: Singles, threshold_km: float, stack: Records, depth: int, lanes: Lanes, out: Records
+    arcs: Singles, stack: Records, depth: int, lanes: Lanes, out: Records
 ) -> tuple[int, int]:
     """Work down a stack of passages, and move to `out` those that no step can shorten.
 
@@ -58,7 +58,7 @@ def narrow(
             lanes.passages[lane] = stack[depth + lane]
             _load(arcs, lanes.passages[lane], table, lane)
         for lane in range(used):
-            _step_lane(table, lane, single(threshold_km))
+            _step_lane(table, lane)
         for lane in range(used):
             if not table[_LEFT_START, lane] > table[_LEFT_END, lane]:
                 depth, count = _file(table, lane, lanes.passages[lane], stack, depth, out, count)
@@ -76,25 +76,22 @@ def _load(arcs: Singles, passage: np.void, table: Singles, lane: int) -> None:
 
 
 @kernel
-def _step_lane(table: Singles, lane: int, threshold_km: float) -> None:
+def _step_lane(table: Singles, lane: int) -> None:
     a, b = arc_at(table, lane), arc_at(table[FIELDS:], lane)
     start_s = max(table[_START, lane], a.start_s, b.start_s)
     end_s = min(table[_END, lane], a.end_s, b.end_s)
-    left = step(a, b, table[_SIDE, lane], start_s, end_s, threshold_km)
+    left = step(a, b, table[_SIDE, lane], start_s, end_s)
     table[_START, lane], table[_END, lane] = start_s, end_s
     table[_LEFT_START, lane], table[_LEFT_END, lane], table[_HAS_NODES, lane] = left
 
 
 @kernel
-def step(
-    a: Arc, b: Arc, side: float, start_s: float, end_s: float, threshold_km: float
-) -> tuple[float, float, float]:
+def step(a: Arc, b: Arc, side: float, start_s: float, end_s: float) -> tuple[float, float, float]:
     """What is left of a stretch (its ends cross if nothing is), and 1 if the planes have nodes."""
     time_s = HALF * (start_s + end_s)
     early_s, late_s = start_s - time_s, end_s - time_s
     within_s = abs(HALF * (end_s - start_s))
-    allowed_a, allowed_b = allowance(a, threshold_km), allowance(b, threshold_km)
-    reach = allowed_a.reach + allowed_b.reach
+    reach = a.tilt_error + b.tilt_error
 
     sin_delta, cos_delta = sincos(node_at(b, time_s) - node_at(a, time_s))
     planes = Planes(a.cos_i, a.sin_i, b.cos_i, b.sin_i, cos_delta, sin_delta)
@@ -105,7 +102,7 @@ def step(
 
     band_a = band(shape_near(a, time_s, within_s), first)
     band_b = band(shape_near(b, time_s, within_s), second)
-    apart = placed & clear(band_a, band_b, sign, allowed_a.inverse_r + allowed_b.inverse_r)
+    apart = placed & clear(band_a, band_b, sign, ZERO)
 
     first, second = on_side(first, sign), on_side(second, sign)
     angle_a = asin_above(first.spread) if placed else PI

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from orbsieve.filters.chain.timing import greatest_centre
 from orbsieve.filters.nodes import Planes, cos_mutual_inclination, have_nodes, node_sectors
-from orbsieve.filters.radius import allowance, band, clear
+from orbsieve.filters.radius import band, clear
 from orbsieve.kernels.float32 import HALF, ONE, ROUNDING, ZERO, single
 from orbsieve.kernels.jit import compiled, kernel, signed, unsigned
 from orbsieve.kernels.trig import sincos
@@ -59,7 +59,7 @@ class Outline(NamedTuple):
     xi: float
     eta: float
     oblate: float
-    inverse_r_error: float  # with the threshold's share
+    inverse_r_error: float
     w: float  # the quaternion that takes the x axis to the object's mean place
     x: float
     y: float
@@ -73,22 +73,22 @@ def new_verdicts(arcs: int) -> Words:
     return np.empty(arcs + _BLOCK, np.uint32)
 
 
-def outline(arcs: Arcs, half_slice_s: float, threshold_km: float) -> Singles:
+def outline(arcs: Arcs, half_slice_s: float) -> Singles:
     outlines = np.empty((len(Outline._fields), len(arcs)), np.float32)
-    _fill_outlines(arcs.table, half_slice_s, threshold_km, outlines)
+    _fill_outlines(arcs.table, half_slice_s, outlines)
     return outlines
 
 
 @compiled
-def _fill_outlines(table: Singles, half_slice_s: float, threshold_km: float, out: Singles) -> None:
+def _fill_outlines(table: Singles, half_slice_s: float, out: Singles) -> None:
     for k in range(table.shape[1]):
-        for field, value in enumerate(_outline(arc_at(table, k), half_slice_s, threshold_km)):
+        for field, value in enumerate(_outline(arc_at(table, k), half_slice_s)):
             out[field, k] = value
 
 
 @kernel
-def _outline(arc: Arc, half_slice_s: float, threshold_km: float) -> Outline:
-    shape, allowed = whole_shape(arc), allowance(arc, threshold_km)
+def _outline(arc: Arc, half_slice_s: float) -> Outline:
+    shape = whole_shape(arc)
     node = node_at(arc, 0.0)
     phase = arc.phase - arc.phase_rate * np.float64(middle_s(arc))
     bend = abs(arc.phase_quadratic) * half_length_s(arc) ** 2
@@ -98,8 +98,8 @@ def _outline(arc: Arc, half_slice_s: float, threshold_km: float) -> Outline:
     sin_gap, cos_gap = sincos(0.5 * (node - phase))
     return Outline(
         arc.cos_i, arc.sin_i, single(cos_node), single(sin_node),
-        single(arc.node_rate * half_slice_s), single(allowed.reach),
-        shape.inverse_p, shape.xi, shape.eta, shape.oblate, single(shape.error + allowed.inverse_r),
+        single(arc.node_rate * half_slice_s), arc.tilt_error,
+        shape.inverse_p, shape.xi, shape.eta, shape.oblate, shape.error,
         single(cos_half_i * cos_sum), single(sin_half_i * cos_gap),
         single(sin_half_i * sin_gap), single(cos_half_i * sin_sum),
         single(arc.phase_rate * half_slice_s),

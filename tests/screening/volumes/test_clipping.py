@@ -11,7 +11,8 @@ from orbsieve.earth.frames import ric_axes
 from orbsieve.screening.encounters import merge
 from orbsieve.screening.job import Job
 from orbsieve.screening.search import CANDIDATE, search
-from orbsieve.screening.volume import Volume, keep_inside
+from orbsieve.screening.volumes.region import Volumes
+from orbsieve.screening.volumes.volume import Volume
 from orbsieve.support.errors import OptionError
 from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
@@ -49,6 +50,12 @@ def encounters_in_sphere(job):
         if i != j and (job.primary is None or job.primary[[i, j]].any())
     ]
     return merge(search(job.trajectories.motion, np.array(candidates, CANDIDATE), job.threshold_km))
+
+
+def keep_inside(volume, job, encounters):
+    half_axes_km = volume.half_axes_by_object(None, job.trajectories)
+    region = Volumes.around(job.primary, half_axes_km, volume.shape)
+    return region.keep(job.trajectories.motion, encounters)
 
 
 def depths(volume, job, encounter, times_s):
