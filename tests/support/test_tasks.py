@@ -56,7 +56,7 @@ def test_each_fault_of_a_cluster_is_a_clear_error(tmp_path, monkeypatch):
         worker = cluster.start_worker()
         assert dict(run_tasks(operator.mul, 3, [5, 5, 6], client=client)) == {0: 15, 1: 15, 2: 18}
         with monkeypatch.context() as patch, pytest.raises(OrbsieveError, match="same version"):
-            patch.setattr(tasks, "version", lambda _: "0.0.0")
+            patch.setattr(tasks, "__version__", "0.0.0")
             list(run_tasks(operator.mul, 3, [5], client=client))
 
         worker.kill()

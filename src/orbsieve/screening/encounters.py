@@ -24,7 +24,7 @@ def merge(pieces: Records) -> Records:
 
     least_km = np.minimum.reduceat(pieces["miss_km"], firsts)
     closest = np.flatnonzero(pieces["miss_km"] == least_km[encounter_of])
-    encounters = pieces.take(closest[np.diff(encounter_of[closest], prepend=-1) > 0])
+    encounters: Records = pieces.take(closest[np.diff(encounter_of[closest], prepend=-1) > 0])
     encounters["entry_s"] = np.minimum.reduceat(pieces["entry_s"], firsts)
     encounters["exit_s"] = np.maximum.reduceat(pieces["exit_s"], firsts)
     return encounters

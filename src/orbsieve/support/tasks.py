@@ -9,9 +9,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from importlib.metadata import version
+from itertools import cycle
 from typing import Any, TypeVar
 
+from orbsieve import __version__
 from orbsieve.support.errors import OptionError, OrbsieveError, import_extra
 
 Shared = TypeVar("Shared")
@@ -113,7 +114,7 @@ def cluster_slots(client: Any) -> int:
     """How many tasks a cluster runs at a time, with the workers that it has now."""
     _check_client(client)
     try:
-        return sum(client.nthreads().values())
+        return len(_slots(client))
     except OSError as error:
         raise OrbsieveError(f"the Dask cluster was lost: {_one_line(error)}") from error
 
@@ -130,6 +131,13 @@ async def _greet(distributed: Any, address: str) -> None:
     async with distributed.rpc(address, connection_args=arguments) as peer:
         if "workers" not in await peer.identity():
             raise ConnectionError("not a scheduler")
+
+
+def _slots(client: Any) -> list[str | None]:
+    """Each worker's address once for each of its threads, taking the workers in turn."""
+    threads = client.nthreads()
+    turns = range(max(threads.values(), default=0))
+    return [worker for turn in turns for worker in threads if turn < threads[worker]]
 
 
 def _check_client(client: Any) -> None:
@@ -153,8 +161,12 @@ def _run_on_cluster(
             # Scattered data dies with its worker. The scheduler can make a task's result again.
             warnings.filterwarnings("ignore", "Sending large graph")
             parcel = client.submit(bytes, pickle.dumps((function, shared), 4), pure=False)
+        # Left to itself, Dask would queue a few tasks on the one worker that holds the parcel.
+        slots = cycle(_slots(client) or [None])
         for position, item in enumerate(items):
-            task = client.submit(_work, version("orbsieve"), parcel, item, pure=False)
+            worker = next(slots)
+            hint = {"workers": [worker], "allow_other_workers": True} if worker else {}
+            task = client.submit(_work, __version__, parcel, item, pure=False, **hint)
             pending[task] = position
         while pending:
             for future in _wait_for_some(client, list(pending)):
@@ -196,9 +208,9 @@ def _wait_for_some(client: Any, futures: list[Any]) -> list[Any]:
 
 
 def _work(wanted_version: str, parcel: bytes, item: object) -> Any:
-    if version("orbsieve") != wanted_version:
+    if __version__ != wanted_version:
         raise OrbsieveError(
-            f"a Dask worker has orbsieve {version('orbsieve')}, and this is {wanted_version}; "
+            f"a Dask worker has orbsieve {__version__}, and this is {wanted_version}; "
             "install the same version everywhere"
         )
     function, shared = pickle.loads(parcel)

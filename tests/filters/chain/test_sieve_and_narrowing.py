@@ -112,7 +112,10 @@ def test_a_reach_along_the_orbit_holds_objects_that_are_early_or_late(apogee_spr
 
     left = passages_left(arcs, around_sphere(arcs, 60.0)._replace(along=along[arcs.object]))
     assert_covered(arcs, left, within(shifted, 60.0))
-    assert len(left) < len(passages_left(arcs, around_sphere(arcs, 700.0))) / 2
+    by_sphere = passages_left(arcs, around_sphere(arcs, 700.0))
+    assert (left["end_s"] - left["start_s"]).sum() < (
+        by_sphere["end_s"] - by_sphere["start_s"]
+    ).sum() / 4
 
 
 def test_little_is_left_of_an_ordinary_shell():

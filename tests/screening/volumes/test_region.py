@@ -82,8 +82,8 @@ def test_real_catalogues(data, name, start, volume):
 
 
 def test_the_closest_approach_may_be_days_from_the_time_in_the_volume():
-    """Two neighbours in the geostationary ring drift apart, until one is in the other's box."""
+    """Two neighbours in the geostationary ring drift apart, until the ring curves into the box."""
     catalog = catalog_of(np.array([35786, 35786.6]), [35786, 35786.6], 0, np.zeros((3, 2)))
-    job = job_for(Volume(0.45, 60, 1), catalog, Window(EPOCH, 14))
+    job = job_for(Volume(0.45, 150, 1), catalog, Window(EPOCH, 24))
     (encounter,) = assert_same_rows(job, least=1)
     assert encounter["entry_s"] - encounter["tca_s"] > 2 * DAY_S

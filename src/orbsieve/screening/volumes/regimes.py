@@ -7,7 +7,7 @@ import numpy as np
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
-from orbsieve.screening.volumes.volume import Shape, Volume, check_shape
+from orbsieve.screening.volumes.volume import Shape, check_shape, farthest_km
 from orbsieve.support.arrays import Floats
 from orbsieve.support.times import DAY_S
 from orbsieve.trajectory.trajectories import Trajectories
@@ -34,7 +34,7 @@ class SpaceForce:
     @property
     def radius_km(self) -> float:
         """The distance of the largest volume's farthest point."""
-        return max(Volume(*row, shape=self.shape).radius_km for row in _HALF_AXES_KM.tolist())
+        return float(farthest_km(_HALF_AXES_KM, self.shape).max())
 
     def half_axes_by_object(self, catalog: Catalog, trajectories: Trajectories) -> Floats:
         return standard_half_axes_km(*_mean_elements(catalog, trajectories))
@@ -53,7 +53,7 @@ def standard_half_axes_km(axis_km: Floats, e: Floats, inclination_deg: Floats) -
         circular & daily & (inclination_deg < _SYNCHRONOUS_DEG),
         period_min < _NEAR_EARTH_MIN,
     ]
-    return _HALF_AXES_KM[np.select(regimes, list(range(len(regimes))), len(regimes))]
+    return _HALF_AXES_KM.take(np.select(regimes, list(range(len(regimes))), len(regimes)), axis=0)
 
 
 def _mean_elements(catalog: Catalog, trajectories: Trajectories) -> Floats:

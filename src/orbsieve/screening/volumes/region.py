@@ -36,7 +36,8 @@ class Volumes:
         return shares.reach(least_km, self._radii_km.max(initial=0.0))
 
     def thresholds_km(self, pairs: Records) -> Floats:
-        return np.maximum(self._radii_km[pairs["first"]], self._radii_km[pairs["second"]])
+        radii_km: Floats = self._radii_km[pairs["first"]]
+        return np.maximum(radii_km, self._radii_km[pairs["second"]])
 
     def keep(self, motion: Motion, encounters: Records) -> Records:
         return clip(motion, self.half_axes_km, self.shape == "box", encounters)
