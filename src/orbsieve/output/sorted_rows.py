@@ -1,0 +1,146 @@
+"""A table that takes rows in any order and gives them back sorted, in bounded memory.
+
+It is an external merge sort. Rows that outgrow memory go to disk as sorted runs, in a temporary
+file that has no name, so that not even a kill leaves it behind.
+"""
+
+import io
+import os
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from typing import IO, Any, NamedTuple
+
+import polars as pl
+
+from orbsieve.support.errors import OrbsieveError
+
+ROWS_IN_MEMORY = 1 << 19
+_ROWS_PER_BLOCK = 1 << 13
+_BLOCKS_PER_BATCH = 16
+_MARK = "sorted_rows_mark"
+
+
+class _Block(NamedTuple):
+    offset: int
+    size: int
+
+
+class SortedRows:
+    """`arrange` sorts a frame by a total order, and may cut it after its first `most` rows."""
+
+    def __init__(
+        self, arrange: Callable[[pl.DataFrame], pl.DataFrame], most: int | None = None
+    ) -> None:
+        self._arrange, self._most = arrange, most
+        self._held: list[pl.DataFrame] = []
+        self._file: IO[bytes] | None = None
+        self._lock = threading.Lock()
+        self._blocks: list[_Block] = []
+        self._firsts: list[pl.DataFrame] = []  # the first row of each block
+        self._spilled = 0
+
+    def add(self, rows: pl.DataFrame) -> None:
+        self._held.append(rows)
+        if sum(map(len, self._held)) > ROWS_IN_MEMORY:
+            run = self._sort_held()
+            if len(run) > ROWS_IN_MEMORY // 2:
+                self._spill(run)
+
+    def close(self) -> None:
+        """After the last rows, and before any are read."""
+        run = self._sort_held()
+        if self._blocks:
+            self._spill(run)
+
+    def __len__(self) -> int:
+        count = self._spilled + len(self._held[0])
+        return min(count, self._most or count)
+
+    @property
+    def on_disk(self) -> bool:
+        return bool(self._blocks)
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """All rows in order, as one frame or more."""
+        if not self.on_disk:
+            yield self._held[0]
+            return
+        left = len(self)
+        for batch in self._merged():
+            yield batch.head(left)
+            if (left := left - len(batch)) <= 0:
+                return
+
+    def scan(self) -> pl.LazyFrame:
+        """All rows in no order, for queries that Polars can stream."""
+        if not self.on_disk:
+            return self._held[0].lazy()
+        from polars.io.plugins import register_io_source
+
+        def source(
+            columns: list[str] | None, wanted: pl.Expr | None, *_: object
+        ) -> Iterator[pl.DataFrame]:
+            is_cut = len(self) < self._spilled
+            for frame in self.batches() if is_cut else map(self._read, self._blocks):
+                yield (frame if wanted is None else frame.filter(wanted)).select(
+                    columns or pl.all()
+                )
+
+        return register_io_source(source, schema=self._held[0].schema)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process gets the rows themselves."""
+        return {"arrange": self._arrange, "rows": pl.concat(self.batches())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        SortedRows.__init__(self, state["arrange"])
+        self._held = [state["rows"]]
+
+    def _sort_held(self) -> pl.DataFrame:
+        rows = pl.concat(self._held)
+        self._held.clear()
+        self._held.append(self._arrange(rows))
+        return self._held[0]
+
+    def _spill(self, run: pl.DataFrame) -> None:
+        try:
+            if self._file is None:
+                self._file = tempfile.TemporaryFile(prefix="orbsieve-")  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
+            for block in run.iter_slices(_ROWS_PER_BLOCK):
+                packed = block.write_ipc(None, compression="lz4").getbuffer()
+                self._blocks.append(_Block(self._file.tell(), self._file.write(packed)))
+            self._file.flush()
+        except OSError as error:
+            raise OrbsieveError(
+                f"cannot keep the results in {tempfile.gettempdir()}: {error.strerror}; "
+                "TMPDIR names another folder"
+            ) from error
+        self._firsts.append(run.gather_every(_ROWS_PER_BLOCK))
+        self._spilled += len(run)
+        self._held = [run.clear()]
+
+    def _read(self, block: _Block) -> pl.DataFrame:
+        assert self._file
+        with self._lock:
+            self._file.seek(block.offset, os.SEEK_SET)
+            packed = self._file.read(block.size)
+        return pl.read_ipc(io.BytesIO(packed))
+
+    def _merged(self) -> Iterator[pl.DataFrame]:
+        """Blocks are read in the order of their first rows, and no unread row precedes those."""
+        order = self._arrange(pl.concat(self._firsts).with_row_index(_MARK))[_MARK].to_list()
+        per_batch = max(_BLOCKS_PER_BATCH, len(self._firsts))
+        waiting = self._held[0]
+        for start in range(0, len(order), per_batch):
+            blocks = [self._read(self._blocks[k]) for k in order[start : start + per_batch]]
+            rows = pl.concat([waiting, *blocks])
+            mark = pl.int_range(pl.len()) == len(rows) - len(blocks[-1])
+            rows = self._arrange(rows.with_columns(mark.alias(_MARK)))
+            marks = rows.drop_in_place(_MARK)
+            ready = marks.arg_true()[0] if marks.any() else len(rows)
+            waiting = rows.slice(ready)
+            yield rows.head(ready)
+        yield waiting
