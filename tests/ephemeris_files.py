@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 from sgp4.api import WGS72, Satrec
 
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
+from orbsieve.catalog.formats import read_any
 from orbsieve.support.times import to_us
 
 START = datetime(2025, 4, 16, tzinfo=UTC)
@@ -50,6 +51,13 @@ def segment(times_s, states, **more):
 
 def ephemeris(*segments, id=1):
     return Ephemeris(id, f"PLAN {id}", "", "plan.oem", segments)
+
+
+def read_ephemerides(text, source="f"):
+    batch = read_any(text, source)
+    if batch.rejected:
+        raise batch.rejected[0]
+    return batch.ephemerides
 
 
 def stamp(time_s):

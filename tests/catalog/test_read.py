@@ -10,8 +10,8 @@ from catalog_samples import MESSAGES, TEXTS, THREE_LE, as_csv, as_json, as_kvn, 
 
 from orbsieve.catalog import formats
 from orbsieve.catalog.read import read_catalog
-from orbsieve.support import archives as sources
 from orbsieve.support import text
+from orbsieve.support import unpacking as sources
 from orbsieve.support.errors import InputError
 
 SAVED = {

@@ -6,13 +6,22 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-from ephemeris_files import START, START_US, ephemeris, fly, oem, oem_segment, segment, sgp4_states
+from ephemeris_files import (
+    START,
+    START_US,
+    ephemeris,
+    fly,
+    oem,
+    oem_segment,
+    read_ephemerides,
+    segment,
+    sgp4_states,
+)
 from lxml import etree
 
 from orbsieve.api.screen import screen
 from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.ephemerides.model import Covariance
-from orbsieve.catalog.ephemerides.oem import read_oem
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
 from orbsieve.cli.main import run
@@ -89,7 +98,7 @@ def test_an_ephemeris_keeps_its_burn_covariances_and_name(name, capsys):
 
     assert orbsieve(f"in.oem 7 --frame ITRF -o {name}") == 0
     assert "nothing covers 2025-04-16T00:10:00Z to 2025-04-16T06:00:00Z" in capsys.readouterr().err
-    (plan,) = read_oem(Path(name).read_text(), name)
+    (plan,) = read_ephemerides(Path(name).read_text(), name)
     assert (plan.id, plan.name) == (7, "<a> & [b]")
     for found, given in zip(plan.segments, parts, strict=True):
         np.testing.assert_allclose(found.states_teme, given.states_teme, rtol=0, atol=1e-6)
@@ -100,8 +109,8 @@ def test_the_number_survives_beside_the_designator():
     plan = replace(ephemeris(segment(TIMES_S, sgp4_states(TIMES_S)), id=7), designator="2020-001A")
     write_oem(plan, "TEME", Path("plan.oem"))
     text = Path("plan.oem").read_text()
-    assert read_oem(text, "f")[0].id == 7
-    assert read_oem(text.replace("= 2020-001A", "= 2020-001B"), "f")[0].id < 0
+    assert read_ephemerides(text, "f")[0].id == 7
+    assert read_ephemerides(text.replace("= 2020-001A", "= 2020-001B"), "f")[0].id < 0
 
 
 def test_xml_follows_the_schema(low_id, data):

@@ -96,10 +96,10 @@ def test_there_and_back_in_any_year(frame):
 
 
 def test_names():
-    names = ["j2000", "ICRF3", "ITRF-97", "ITRF2020", "MOD"]
+    names = ["j2000", "ICRF3", "ITRF-97", "ITRF2020", "B1950"]
     assert list(map(frame_named, names)) == ["EME2000", "GCRF", "ITRF", "ITRF", None]
-    with pytest.raises(OptionError, match="'MOD'"):
-        to_teme("MOD", AT_US, TEME)
+    with pytest.raises(OptionError, match="'B1950'"):
+        to_teme("B1950", AT_US, TEME)
 
 
 def test_in_track_is_square_to_the_radius_and_not_along_the_velocity():

@@ -22,6 +22,15 @@ _XML_START = re.compile(r"(?m)^[ \t]*<")
 _HTML = re.compile(r"(?i)<(!doctype\s+html|html|h1|title|head)[\s>]")
 _HTML_TITLE = re.compile(r"(?i)<(?:title|h1)[^>]{0,200}>([^<]{1,200})")
 _XML_KIND = re.compile(r"(?i)<(?:\w+:)?(a[cep]m|cdm|o[cemp]m|[rt]dm)[\s>]")
+_EPHEMERIS_KINDS = frozenset({"OEM", "OCM"})
+_STK = re.compile(r"(?mi)^[ \t]*stk\.v\.\d")
+_SPACE_FORCE_STATE = re.compile(
+    r"(?m)^[ \t]*(\d{11}|\d{13}|\d{4}/\d\d/\d\d[ \t]+\d\d:\d\d:\d\d)(\.\d*)?([ \t]+[-+.\d]\S*){3}"
+)
+_REFUSED = {
+    "an SP3 file of precise orbits": re.compile(r"\s*#[a-d][PV]\d{4} .*\n##"),
+    "a CPF prediction for laser ranging": re.compile(r"(?i)\s*H1 +CPF "),
+}
 _KVN_KIND = re.compile(r"(?mi)^[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=")
 
 
@@ -30,6 +39,8 @@ def read_any(text: str, source: str) -> Batch:
     if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
         raise InputError(f"longer than the limit of {MAX_LINES:,} lines", source)
     if batches := list(_read_parts(text, source)):
+        if len(batches) == 1:
+            return batches[0]
         return Batch(
             pl.concat(batch.elements for batch in batches),
             [ephemeris for batch in batches for ephemeris in batch.ephemerides],
@@ -37,7 +48,10 @@ def read_any(text: str, source: str) -> Batch:
         )
     if not text.strip():
         raise UnrecognisedError("it is empty", source)
-    cause = f"not TLE, OMM, OEM or OCM; it begins '{excerpt(text)}'"
+    for what, mark in _REFUSED.items():
+        if mark.match(text):
+            raise InputError(f"{what}, which orbsieve does not read; convert it to OEM", source, 1)
+    cause = f"not TLE, OMM or an ephemeris in a known format; it begins '{excerpt(text)}'"
     raise UnrecognisedError(cause, source, _line_at(text, len(text) - len(text.lstrip())))
 
 
@@ -55,6 +69,9 @@ def _read_parts(text: str, source: str) -> Iterator[Batch]:
         batches = _read_ccsds(_from(text, start), _XML_KIND, source)
     elif head.lstrip().startswith("<") and not holds_tle(head):
         _refuse_markup(text, head, source)
+    elif "CCSDS_" not in head and (found := _STK.search(head) or _SPACE_FORCE_STATE.search(head)):
+        start = found.start()
+        batches = [Batch(ephemerides=[_read_table(text, found, source)])]
     elif message := _KVN_KIND.search(text if "CCSDS_" in text else head):
         start = message.start()
         batches = _read_ccsds(_from(text, start), _KVN_KIND, source)
@@ -91,24 +108,41 @@ def _refuse_markup(text: str, head: str, source: str) -> NoReturn:
 
 def _read_ccsds(text: str, mark: re.Pattern[str], source: str) -> list[Batch]:
     """Each kind of message in the text, since one file may combine several."""
-    starts: dict[str, int] = {}
-    for found in mark.finditer(text):
-        starts.setdefault(found[1].upper(), found.start())
-    batches = []
-    for kind, start in starts.items():
-        if kind == "OMM":
-            batches.append(read_omm(text, source))
-        elif kind in ("OEM", "OCM"):
-            batches.append(Batch(ephemerides=_read_ephemerides(kind, text, source)))
-        else:
-            cause = f"a CCSDS {kind}, where an OMM, OEM or OCM is needed"
-            batches.append(Batch(rejected=[InputError(cause, source, _line_at(text, start))]))
-    return batches
+    first = mark.search(text)
+    if first and first[1].upper() not in _EPHEMERIS_KINDS:
+        starts: dict[str, int] = {}
+        for found in mark.finditer(text):
+            starts.setdefault(found[1].upper(), found.start())
+        if _EPHEMERIS_KINDS.isdisjoint(starts):
+            return [
+                _read_other(kind, text, _line_at(text, at), source) for kind, at in starts.items()
+            ]
 
-
-def _read_ephemerides(kind: str, text: str, source: str) -> list[Ephemeris]:
-    """The frame conversions take a while to load, which a catalogue of elements is spared."""
+    # The readers of ephemerides take a while to load, which a catalogue of elements is spared.
+    from orbsieve.catalog.ephemerides.messages import MessageFile
     from orbsieve.catalog.ephemerides.ocm import read_ocm
     from orbsieve.catalog.ephemerides.oem import read_oem
 
-    return (read_oem if kind == "OEM" else read_ocm)(text, source)
+    file, readers = MessageFile.parse(text, source), {"OEM": read_oem, "OCM": read_ocm}
+    return [
+        Batch(ephemerides=readers[kind](file))
+        if kind in readers
+        else _read_other(kind, text, line, source)
+        for kind, line in file.kinds().items()
+    ]
+
+
+def _read_other(kind: str, text: str, line: int, source: str) -> Batch:
+    if kind == "OMM":
+        return read_omm(text, source)
+    cause = f"a CCSDS {kind}, where an OMM, OEM or OCM is needed"
+    return Batch(rejected=[InputError(cause, source, line)])
+
+
+def _read_table(text: str, mark: re.Match[str], source: str) -> Ephemeris:
+    from orbsieve.catalog.ephemerides.space_force import read_space_force
+    from orbsieve.catalog.ephemerides.stk import read_stk
+
+    if mark.re is _STK:
+        return read_stk(_from(text, mark.start()), source)
+    return read_space_force(text, _line_at(text, mark.start()), source)

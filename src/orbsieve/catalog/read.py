@@ -1,52 +1,163 @@
 """From whatever the user has to one catalogue."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import groupby
+from numbers import Integral
 from os import PathLike
-from typing import Any
+from typing import IO, NamedTuple, Protocol, TypeAlias, cast
+
+import polars as pl
 
 from orbsieve.catalog.elements import objects
 from orbsieve.catalog.elements.tle import holds_tle
+from orbsieve.catalog.ephemerides.label import Label, UnreadEphemeris, glimpse_label
 from orbsieve.catalog.formats import read_any
 from orbsieve.catalog.merge import merge
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.records import Batch
-from orbsieve.support.archives import Document, documents_at, documents_in
+from orbsieve.support.archives import Advance, Document, documents_at, documents_in
 from orbsieve.support.errors import InputError, OptionError
-from orbsieve.support.text import MAX_BYTES, code_page_is_guessed, decode
+from orbsieve.support.ordered import in_order
+from orbsieve.support.progress import Progress, silent
+from orbsieve.support.spool import Spool
+from orbsieve.support.text import MAX_BYTES, code_page_warning, decode
+
+TASK = "Reading files"
+IN_MEMORY_BYTES = 2**25  # of states and covariances, as in 35 Starlink files; the rest are spooled
+
+_HEAD_BYTES = 4096
 
 
-def read_catalog(*sources: Any, strict: bool = False) -> Catalog:
+class Satrec(Protocol):
+    """An element set of the `sgp4` package."""
+
+    @property
+    def no_kozai(self) -> float: ...
+
+
+class PandasFrame(Protocol):
+    """A data frame of pandas, which need not be installed."""
+
+    @property
+    def iloc(self) -> object: ...
+
+
+Source: TypeAlias = (
+    str
+    | bytes
+    | PathLike[str]
+    | IO[str]
+    | IO[bytes]
+    | Catalog
+    | pl.DataFrame
+    | pl.LazyFrame
+    | PandasFrame
+    | Satrec
+    | Mapping[str, object]
+    | Iterable["Source"]
+)
+"""Whatever `read_catalog` takes."""
+
+
+class _Part(NamedTuple):
+    """A file of one source, or what has been read of it."""
+
+    source: tuple[int, str]  # its place among the sources, and its name
+    content: Document | Batch
+
+
+def read_catalog(
+    *sources: Source, strict: bool = False, threads: int | None = None, progress: Progress = silent
+) -> Catalog:
     """Read element sets and ephemerides, in any mix, into one catalogue.
 
-    A source is a file, a folder, a gzip, zip or tar archive, or `-` for standard input, holding
-    TLE, OMM, OEM or OCM; an open file, bytes or lines of text; a Polars or pandas data frame; an
-    `sgp4` `Satrec`; a mapping of OMM keywords; a `Catalog`; or a list of any of these.
+    Formats are told by content: TLE, OMM, OEM, OCM, Modified ITC, the Space Force's NASA and UTC
+    formats, and STK's `.e`.
 
-    Of an object's element sets the newest counts, and an ephemeris replaces them all. A bad
-    record is left out and listed in `Catalog.rejected`, or raised as an `InputError` if `strict`.
-    A source that yields no object at all is always an error.
+    Args:
+        *sources: Each is a file, a pattern such as `*.oem`, a folder, a gzip, zip or tar archive,
+            or `-` for standard input; an open file, bytes or lines of text; a Polars or pandas
+            data frame; an `sgp4` `Satrec`; a mapping of OMM keywords; a `Catalog`; or a list of
+            any of these.
+        strict: Stop at a bad record, or at a bad file in a folder or an archive. Otherwise it is
+            left out and listed in `Catalog.rejected`.
+        threads: How many files are read at a time. By default, one for each core.
+        progress: Called with a task's name, the steps done and the steps in all.
+
+    Returns:
+        Every object that was read, with all its records.
+
+    Raises:
+        InputError: A source yields no object at all, or `strict` meets a fault.
+        OptionError: No source is given, or something that is none.
+
+    Example:
+        >>> _ = orbsieve.write_ephemeris(orbsieve.synthetic_catalog(3), 2, "plan.oem", days=1)
+        >>> catalog = orbsieve.read_catalog(orbsieve.synthetic_catalog(3), "plan.oem")
+        >>> len(catalog), [plan.id for plan in catalog.ephemerides]
+        (3, [2])
     """
-    batches: list[Batch] = []
-    for kind, run in groupby(_flatten(sources), _kind):
-        if kind == "satrec":
-            batches += _checked([objects.read_satrecs(list(run))], "Satrec", strict)
-        elif kind == "mapping":
-            batches += _checked([objects.read_mappings(list(run))], "OMM mapping", strict)
-        else:
-            for source in run:
-                batches += _read_source(source, strict)
+    if threads is not None and not (isinstance(threads, Integral) and threads > 0):
+        raise OptionError(f"threads must be a whole number from 1, not {threads!r}")
+    batches = _read_parts(_parts(list(_flatten(sources)), progress), strict, threads)
     if not batches:
         raise OptionError("no catalogue was given")
     return merge(batches)
 
 
-def read_documents(documents: Iterable[Document], source: str, strict: bool) -> list[Batch]:
+def read_documents(
+    documents: Iterable[Document], source: str, strict: bool, threads: int | None = None
+) -> list[Batch]:
     """The content of the files of one source."""
-    return _checked(map(_read_document, documents), source, strict)
+    return _read_parts(_parts_of((0, source), documents), strict, threads)
 
 
-def _flatten(sources: Iterable[Any]) -> Iterator[Any]:
+def reading_progress(progress: Progress, done: int = 0, total: int = 1) -> Advance:
+    """Reports, in percent, how far the source after `done` of `total` has been read."""
+    begun = total > 1
+
+    def advance(share: float) -> None:
+        nonlocal begun
+        if begun := begun or share < 1:  # a single file is read before there is anything to tell
+            progress(TASK, int(100 * (done + share) / total), 100)
+
+    return advance
+
+
+def _read_parts(parts: Iterable[_Part], strict: bool, threads: int | None) -> list[Batch]:
+    read = in_order(partial(_read_part, Spool(IN_MEMORY_BYTES), strict), parts, threads)
+    batches: list[Batch] = []
+    for (_, name), run in groupby(read, lambda pair: pair[0]):
+        batches += _checked((batch for _, batch in run), name, strict)
+    return batches
+
+
+def _parts(sources: list[object], progress: Progress) -> Iterator[_Part]:
+    done = 0
+    for kind, group in groupby(sources, _kind):
+        run = list(group)
+        if kind == "Satrec":
+            yield _Part((done, kind), objects.read_satrecs(run))
+        elif kind:
+            yield _Part((done, kind), objects.read_mappings(cast(list[Mapping[str, object]], run)))
+        else:
+            for place, source in enumerate(run, done):
+                yield from _open(source, place, reading_progress(progress, place, len(sources)))
+        done += len(run)
+
+
+def _parts_of(source: tuple[int, str], documents: Iterable[Document]) -> Iterator[_Part]:
+    """At least one, so that a source without files is not passed over."""
+    is_empty = True
+    for document in documents:
+        is_empty = False
+        yield _Part(source, document)
+    if is_empty:
+        yield _Part(source, Batch())
+
+
+def _flatten(sources: Iterable[object]) -> Iterator[object]:
     for source in sources:
         is_one = isinstance(source, str | bytes | Mapping) or hasattr(source, "read")
         if isinstance(source, Iterable) and not is_one and not objects.is_frame(source):
@@ -61,18 +172,20 @@ def _flatten(sources: Iterable[Any]) -> Iterator[Any]:
 
 
 def _kind(source: object) -> str:
-    return (
-        "satrec" if objects.is_satrec(source) else "mapping" if isinstance(source, Mapping) else ""
-    )
+    """The name of a kind of source of which a run is read as one."""
+    if objects.is_satrec(source):
+        return "Satrec"
+    return "OMM mapping" if isinstance(source, Mapping) else ""
 
 
-def _read_source(source: Any, strict: bool) -> list[Batch]:
+def _open(source: object, place: int, advance: Advance) -> Iterable[_Part]:
     if isinstance(source, Catalog):
-        return [Batch(source.elements, source.ephemerides, source.rejected, source.warnings)]
+        batch = Batch(source.elements, source.ephemerides, source.rejected, source.warnings)
+        return [_Part((place, ""), batch)]
     if objects.is_frame(source):
-        return _checked([objects.read_frame(source)], "data frame", strict)
-    if _is_path(source):
-        return read_documents(documents_at(source), str(source), strict)
+        return [_Part((place, "data frame"), objects.read_frame(source))]
+    if isinstance(source, PathLike) or (isinstance(source, str) and _is_path(source)):
+        return _parts_of((place, str(source)), documents_at(source, advance))
     name = str(getattr(source, "name", "text"))
     content = source.read(MAX_BYTES + 1) if hasattr(source, "read") else source
     if isinstance(content, str):
@@ -82,38 +195,44 @@ def _read_source(source: Any, strict: bool) -> list[Batch]:
             f"cannot read a catalogue from {type(source).__name__}; "
             "give paths, text, data frames or Satrec objects"
         )
-    return read_documents(documents_in(content, name), name, strict)
+    return _parts_of((place, name), documents_in(content, name))
 
 
-def _is_path(source: object) -> bool:
-    if isinstance(source, str):
-        return "\n" not in source and not source.startswith(('[{"', '{"', "<"))
-    return isinstance(source, PathLike)
+def _is_path(text: str) -> bool:
+    return "\n" not in text and not text.startswith(('[{"', '{"', "<"))
+
+
+def _read_part(spool: Spool, strict: bool, part: _Part) -> tuple[tuple[int, str], Batch]:
+    document = part.content
+    if isinstance(document, Batch):
+        return part.source, document
+    try:
+        batch = _read_document(document)
+    except InputError as error:
+        if strict or not document.is_member:
+            raise
+        return part.source, Batch(rejected=[_skipped(document, error)])
+    return part.source, batch._replace(ephemerides=[e.kept_in(spool) for e in batch.ephemerides])
 
 
 def _read_document(document: Document) -> Batch:
-    try:
-        if isinstance(document.content, InputError):
-            raise document.content
-        text = decode(document.content, document.name)
-        batch = read_any(text, document.name)
-        if not (_has_objects(batch) or batch.rejected):
-            raise InputError("holds no element sets", document.name)
-    except InputError as error:
-        if not document.is_member:
-            raise
-        return Batch(rejected=[error])
-    if not text.isascii() and code_page_is_guessed(document.content, document.name):
-        return batch._replace(warnings=[_code_page_warning(text, document.name)])
-    return batch
+    if isinstance(document.content, InputError):
+        raise document.content
+    text = decode(document.content, document.name)
+    batch = read_any(text, document.name)
+    if not (_has_objects(batch) or batch.rejected):
+        raise InputError("holds no element sets", document.name)
+    warning = code_page_warning(document.content, text, document.name)
+    return batch._replace(warnings=[*batch.warnings, warning]) if warning else batch
 
 
-def _code_page_warning(text: str, source: str) -> str:
-    line = next(number for number, line in enumerate(text.split("\n"), 1) if not line.isascii())
-    return (
-        f"{source}, line {line}: not UTF-8, and read as Windows-1252; "
-        "if names come out wrong, save the file as UTF-8"
-    )
+def _skipped(document: Document, fault: InputError) -> InputError:
+    """The fault, without the file that its traceback holds, and with its object if known."""
+    head = document.content[:_HEAD_BYTES] if isinstance(document.content, bytes) else b""
+    label = glimpse_label(head.decode(errors="replace"), document.name)
+    if label == Label():
+        return type(fault)(fault.cause, fault.source, fault.line)
+    return UnreadEphemeris.of(fault, label)
 
 
 def _has_objects(batch: Batch) -> bool:
@@ -122,6 +241,8 @@ def _has_objects(batch: Batch) -> bool:
 
 def _checked(batches: Iterable[Batch], source: str, strict: bool) -> list[Batch]:
     """The batches of one source, unless a fault must stop the reading."""
+    if not source:  # a catalogue has been through this
+        return list(batches)
     kept = []
     for batch in batches:
         if strict and batch.rejected:

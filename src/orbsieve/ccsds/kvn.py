@@ -1,7 +1,7 @@
 """Keyword = value notation (CCSDS 502.0-B-3, section 7)."""
 
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from orbsieve.ccsds.fields import COMMENT, DATA, Field
 
@@ -14,8 +14,13 @@ def read_kvn(text: str, markers: Container[str] = ()) -> list[Field]:
 
     A line with no `=` gets the key `DATA`, unless it is one of the `markers`, such as `META_START`.
     """
+    return kvn_fields(enumerate(text.split("\n"), 1), markers)
+
+
+def kvn_fields(lines: Iterable[tuple[int, str]], markers: Container[str] = ()) -> list[Field]:
+    """As `read_kvn`, from numbered lines."""
     fields = []
-    for number, padded in enumerate(text.split("\n"), 1):
+    for number, padded in lines:
         line = padded.strip()
         if not line:
             continue

@@ -28,6 +28,10 @@ def read_messages(
     text: str, source: str, kind: str, markers: Container[str] = ()
 ) -> list[list[Field]]:
     """The fields of each message of this kind. A title above the first is passed over."""
-    fields = read_fields(text, source, markers)
+    return split_messages(read_fields(text, source, markers), kind)
+
+
+def split_messages(fields: list[Field], kind: str) -> list[list[Field]]:
+    """As `read_messages`, from the fields of a file."""
     versions = {key for key in {field.key for field in fields} if _KVN_VERSION.match(f"{key}=")}
     return [run for run in split_at(fields, versions)[1:] if run[0].key == f"CCSDS_{kind}_VERS"]

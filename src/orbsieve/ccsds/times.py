@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbsieve.earth.leap_seconds import TT_MINUS_TAI_US, tai_to_utc_us
+from orbsieve.earth.leap_seconds import TT_MINUS_TAI_US, tai_to_utc_us, utc_to_tai_us
 from orbsieve.support.arrays import Ints
 from orbsieve.support.times import UNIX_EPOCH, YEARS
 
@@ -59,3 +59,9 @@ def to_utc_us(system: str, times_us: ArrayLike) -> Ints:
     """UTC from the readings of a clock that keeps one of `TIME_SYSTEMS`."""
     readings_us = np.asarray(times_us, dtype=np.int64)
     return readings_us if system == "UTC" else tai_to_utc_us(readings_us - _AHEAD_OF_TAI_US[system])
+
+
+def to_tai_us(system: str, times_us: ArrayLike) -> Ints:
+    """TAI from such readings."""
+    readings_us = np.asarray(times_us, dtype=np.int64)
+    return utc_to_tai_us(readings_us) if system == "UTC" else readings_us - _AHEAD_OF_TAI_US[system]

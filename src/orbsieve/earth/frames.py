@@ -2,13 +2,14 @@
 
 TEME is tied to the Earth by the mean sidereal time of 1982 (Vallado, Crawford, Hujsak and Kelso,
 "Revisiting Spacetrack Report #3", 2006), and the Earth to GCRF by IAU 2006/2000A. EME2000 is GCRF
-turned by the constant frame bias. TOD has the equinox of IAU 1976/1980. Only ITRF depends on UT1
-and polar motion, which `orientation` supplies.
+turned by the constant frame bias. TOD and MOD have the equinoxes of IAU 1976/1980. Only ITRF
+depends on UT1 and polar motion, which `orientation` supplies.
 
 Times are UTC; states are rows of position and velocity, in any one unit of length.
 """
 
 import re
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.times import DAY_US, HOUR_US, UNIX_EPOCH_JD
 
-FRAMES = ("TEME", "EME2000", "GCRF", "TOD", "ITRF")
+FRAMES = ("TEME", "EME2000", "GCRF", "TOD", "MOD", "ITRF")
 EARTH_SPIN_RAD_S = 7.292115146706979e-5
 
 _ALIASES = {
@@ -27,6 +28,7 @@ _ALIASES = {
     "GCRF": r"[GI]CR[FS]\d?",
     "TEME": r"TEME|TEMEOFDATE",
     "TOD": r"TOD|TOD_EARTH",
+    "MOD": r"MOD|MOD_EARTH",
     "ITRF": r"ITR[FS][-_ ]?(\d\d|\d{4})?",  # its realisations differ by centimetres
 }
 _SPIN = EARTH_SPIN_RAD_S * np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])  # r to ω × r
@@ -47,7 +49,13 @@ def check_frame(name: str) -> str:
 
 def to_teme(frame: str, times_us: ArrayLike, states: Floats) -> Floats:
     """States [n, 6] in `frame`, as TEME."""
-    return _apply(to_teme_matrices(frame, times_us), states)
+    given = np.asarray(states, float)
+    if check_frame(frame) == "TEME":
+        return given.copy()
+    turned = (given.reshape(-1, 2, 3) @ rotations_to_teme(frame, times_us).mT).reshape(-1, 6)
+    if frame_named(frame) == "ITRF":
+        turned[:, 3:] += turned[:, :3] @ _SPIN.T
+    return np.asarray(turned)
 
 
 def from_teme(frame: str, times_us: ArrayLike, states_teme: Floats) -> Floats:
@@ -84,11 +92,14 @@ def rotations_to_teme(frame: str, times_us: ArrayLike) -> Floats:
     # The series for nutation is slow, so it is summed on the hour. Its quickest large term, 0.1"
     # in 13.7 days, strays 5 microarcseconds from the chord in that time: 1 mm at 42,000 km.
     hour, past_us = np.divmod(utc_us, HOUR_US)
-    hours = np.union1d(hour, hour + 1)
-    hourly = _celestial_to_teme(frame, hours * HOUR_US)
-    before = np.searchsorted(hours, hour)
-    share = (past_us / HOUR_US)[:, None, None]
-    return np.asarray(hourly[before] + share * (hourly[before + 1] - hourly[before]))
+    firsts = np.flatnonzero(np.diff(hour, prepend=hour[:1] - 1))  # of each run within one hour
+    chords = np.array([_hourly_chord(frame, each) for each in hour[firsts].tolist()])
+    counts = np.diff(firsts, append=len(hour))
+    start, change = (
+        np.repeat(part, counts, axis=0) for part in chords.reshape(-1, 2, 9).swapaxes(0, 1)
+    )
+    change *= (past_us / HOUR_US)[:, None]
+    return np.reshape(np.add(start, change, out=start), (-1, 3, 3))
 
 
 def ric_axes(states: Floats) -> Floats:
@@ -115,12 +126,20 @@ def _apply(matrices: Floats, states: Floats) -> Floats:
     return (matrices @ np.asarray(states)[..., None])[..., 0]
 
 
+@lru_cache(maxsize=2**14)
+def _hourly_chord(frame: str, hour: int) -> Floats:
+    """The rotation on this hour, and its change by the next. A fleet's files share their hours."""
+    start, end = _celestial_to_teme(frame, np.array([hour, hour + 1]) * HOUR_US)
+    return np.array([start, end - start])
+
+
 def _celestial_to_teme(frame: str, utc_us: Ints) -> Floats:
     import erfa
 
     tt = _julian_date(utc_to_tai_us(utc_us) + TT_MINUS_TAI_US)
-    if frame == "TOD":
-        return np.asarray(erfa.rz(erfa.eqeq94(*tt), np.eye(3)))
+    if frame in ("TOD", "MOD"):
+        to_true = np.eye(3) if frame == "TOD" else erfa.nutm80(*tt)
+        return np.asarray(erfa.rz(erfa.eqeq94(*tt), to_true))
     ut1 = _julian_date(utc_us)  # both angles follow UT1, so its offset cancels
     from_gcrf = erfa.rz(erfa.era00(*ut1) - erfa.gmst82(*ut1), erfa.c2i06a(*tt))
     gcrf_to_eme2000 = erfa.bp06(erfa.DJ00, 0.0)[0]

@@ -1,8 +1,12 @@
 """As much dynamics as it takes to judge a table of states, and to fill the gaps in it."""
 
+import math
+
 import numpy as np
 
-from orbsieve.support.arrays import Floats
+from orbsieve.kernels.jit import compiled, kernel
+from orbsieve.kernels.vectors import Vector, add, dot, scale
+from orbsieve.support.arrays import Floats, Ints
 
 # EGM96. Ephemerides follow the real Earth, whose pull is a millionth weaker than SGP4's.
 MU_KM3_S2 = 398600.4415
@@ -13,14 +17,15 @@ MAX_TURN_RAD = 0.45  # the longest step that one polynomial spans: 7 minutes of 
 _SUBSTEP_RAD = 0.02  # at which Runge-Kutta errs by centimetres in a revolution
 
 
-def gravity_km_s2(positions_km: Floats) -> Floats:
-    """The pull of the Earth's centre and of J2. Axis 1 holds x, y and z."""
-    x, y, z = positions_km[:, 0], positions_km[:, 1], positions_km[:, 2]
+@kernel
+def gravity_km_s2(position_km: Vector) -> Vector:
+    """The pull of the Earth's centre and of J2."""
+    x, y, z = position_km
     inverse_square = 1 / (x * x + y * y + z * z)
-    central = -MU_KM3_S2 * inverse_square * np.sqrt(inverse_square)
+    central = -MU_KM3_S2 * inverse_square * math.sqrt(inverse_square)
     oblate = 1.5 * J2 * EARTH_RADIUS_KM**2 * inverse_square * central
     level = central + oblate * (1 - 5 * z * z * inverse_square)
-    return np.stack([level * x, level * y, (level + 2 * oblate) * z], axis=1)
+    return level * x, level * y, (level + 2 * oblate) * z
 
 
 def turns_rad(times_s: Floats, states: Floats) -> Floats:
@@ -28,37 +33,17 @@ def turns_rad(times_s: Floats, states: Floats) -> Floats:
 
     On a circle that is the angle turned. No orbit is taken as slower than the circle there.
     """
-    positions_km, velocities_km_s = states[:, :3], states[:, 3:]
-    radius_km = np.linalg.norm(positions_km, axis=1)
-    speed_squared = np.einsum("ij,ij->i", velocities_km_s, velocities_km_s)
-    climb = np.einsum("ij,ij->i", positions_km, velocities_km_s)
-    twice_energy = speed_squared - 2 * MU_KM3_S2 / radius_km
-
-    semi_latus_km = np.maximum(radius_km**2 * speed_squared - climb**2, 0) / MU_KM3_S2
-    eccentricity = np.sqrt(np.maximum(1 + twice_energy * semi_latus_km / MU_KM3_S2, 0))
-    perigee_km = np.maximum(semi_latus_km / (1 + eccentricity), EARTH_RADIUS_KM)
-    step_s = np.diff(times_s)
-    mean_motion_rad_s = np.maximum(-twice_energy[:-1], 0) ** 1.5 / MU_KM3_S2
-    may_pass_perigee = ((climb[:-1] < 0) & (climb[1:] >= 0)) | (mean_motion_rad_s * step_s > np.pi)
-    lowest_km = np.minimum(radius_km[:-1], radius_km[1:])
-    lowest_km = np.where(may_pass_perigee, np.minimum(perigee_km[:-1], lowest_km), lowest_km)
-
-    circular = MU_KM3_S2 / lowest_km
-    fastest_km_s = np.sqrt(np.maximum(twice_energy[:-1] + 2 * circular, circular))
-    return np.asarray(step_s * fastest_km_s / lowest_km)
+    turns = np.diff(np.asarray(times_s, float))
+    _turn_steps(np.ascontiguousarray(states, float), turns)
+    return turns
 
 
 def coast(states: Floats, durations_s: Floats, turn_rad: float) -> Floats:
     """The states after durations of up to this turn, by Nyström's form of classical Runge-Kutta."""
+    columns = np.array(states.T, float, order="C")
     substeps = int(turn_rad / _SUBSTEP_RAD) + 1
-    position, velocity, h = states[:, :3], states[:, 3:], durations_s[:, None] / substeps
-    for _ in range(substeps):
-        start = gravity_km_s2(position)
-        middle = gravity_km_s2(position + h / 2 * velocity + h**2 / 8 * start)
-        end = gravity_km_s2(position + h * velocity + h**2 / 2 * middle)
-        position = position + h * velocity + h**2 / 6 * (start + 2 * middle)
-        velocity = velocity + h / 6 * (start + 4 * middle + end)
-    return np.hstack([position, velocity])
+    _coast_columns(tuple(columns), durations_s / substeps, substeps)
+    return np.ascontiguousarray(columns.T)
 
 
 def divide_steps(times_s: Floats, states: Floats) -> tuple[Floats, Floats]:
@@ -68,7 +53,7 @@ def divide_steps(times_s: Floats, states: Floats) -> tuple[Floats, Floats]:
     blended. What `gravity_km_s2` leaves out grows with the time from a path's own state, and so
     as that path's weight falls.
     """
-    parts = np.ceil(turns_rad(times_s, states) / MAX_TURN_RAD).astype(np.int64)
+    parts = step_parts(times_s, states)
     if parts.max() == 1:
         return times_s, states
     steps_s = np.diff(times_s)
@@ -91,3 +76,57 @@ def divide_steps(times_s: Floats, states: Floats) -> tuple[Floats, Floats]:
     blended[:, 3:] += 6 * share * (1 - share) / steps_s[step, None] * apart[:, :3]
     divided_s = times_s[step] + share[:, 0] * steps_s[step]
     return np.append(divided_s, times_s[-1]), np.vstack([blended, states[-1]])
+
+
+def step_parts(times_s: Floats, states: Floats) -> Ints:
+    """Into how many parts `divide_steps` cuts each step."""
+    return np.ceil(turns_rad(times_s, states) / MAX_TURN_RAD).astype(np.int64)
+
+
+@compiled
+def _turn_steps(states: Floats, steps: Floats) -> None:
+    """Replace the length of each step by its turn."""
+    for row in range(len(steps)):
+        position, velocity = state_at(states, row)
+        next_position, next_velocity = state_at(states, row + 1)
+        radius_squared, speed_squared = dot(position, position), dot(velocity, velocity)
+        climb, radius_km = dot(position, velocity), math.sqrt(radius_squared)
+        twice_energy = speed_squared - 2 * MU_KM3_S2 / radius_km
+        lowest_km = min(radius_km, math.sqrt(dot(next_position, next_position)))
+
+        bound = max(-twice_energy, 0.0)
+        half_a_period = bound**3 * steps[row] ** 2 > (math.pi * MU_KM3_S2) ** 2
+        if half_a_period or climb < 0 <= dot(next_position, next_velocity):
+            semi_latus_km = max(radius_squared * speed_squared - climb**2, 0.0) / MU_KM3_S2
+            eccentricity = math.sqrt(max(1 + twice_energy * semi_latus_km / MU_KM3_S2, 0.0))
+            lowest_km = min(lowest_km, max(semi_latus_km / (1 + eccentricity), EARTH_RADIUS_KM))
+        circular = MU_KM3_S2 / lowest_km
+        steps[row] *= math.sqrt(max(twice_energy + 2 * circular, circular)) / lowest_km
+
+
+@kernel
+def state_at(states: Floats, row: int) -> tuple[Vector, Vector]:
+    """The position and the velocity in a row of a table."""
+    position = states[row, 0], states[row, 1], states[row, 2]
+    return position, (states[row, 3], states[row, 4], states[row, 5])
+
+
+@compiled
+def _coast_columns(columns: tuple[Floats, ...], steps_s: Floats, substeps: int) -> None:
+    """The states advance side by side, so that the loop over them vectorises."""
+    x, y, z, vx, vy, vz = columns
+    for _ in range(substeps):
+        for k in range(len(steps_s)):
+            position, velocity, h = (x[k], y[k], z[k]), (vx[k], vy[k], vz[k]), steps_s[k]
+            start = gravity_km_s2(position)
+            middle = gravity_km_s2(_moved(position, velocity, start, h / 2))
+            end = gravity_km_s2(_moved(position, velocity, middle, h))
+            mean = scale(add(start, scale(middle, 2.0)), 1 / 3)
+            x[k], y[k], z[k] = _moved(position, velocity, mean, h)
+            gained = scale(add(add(start, end), scale(middle, 4.0)), h * (1 / 6))
+            vx[k], vy[k], vz[k] = add(velocity, gained)
+
+
+@kernel
+def _moved(position: Vector, velocity: Vector, acceleration: Vector, time_s: float) -> Vector:
+    return add(position, scale(add(velocity, scale(acceleration, time_s / 2)), time_s))

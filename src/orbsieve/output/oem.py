@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris, Segment
-from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, NUMBER_COMMENT, STATE_UNITS
+from orbsieve.catalog.ephemerides.label import NUMBER_COMMENT
+from orbsieve.catalog.ephemerides.model import Covariance, Covariances, Ephemeris, Segment
+from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, STATE_UNITS
 from orbsieve.catalog.model import Catalog
 from orbsieve.ccsds.fields import COMMENT
 from orbsieve.ccsds.kvn import kvn_line
@@ -62,7 +63,7 @@ def _with_covariances(segment: Segment, original: Ephemeris) -> Segment:
     matrices = covariances_teme(replace(original, segments=tuple(own)), segment.times_us)
     pairs = zip(segment.times_us.tolist(), matrices, strict=True)
     known = (Covariance(t, "TEME", matrix) for t, matrix in pairs if not np.isnan(matrix[0, 0]))
-    return replace(segment, covariances=tuple(known))
+    return replace(segment, covariances=Covariances.listed(known))
 
 
 def write_oem(ephemeris: Ephemeris, frame: str, path: Path) -> None:

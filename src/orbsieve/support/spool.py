@@ -4,6 +4,7 @@ The spool is a file without a name, which goes when its last table does. It lies
 folder, since the temporary one is often held in memory.
 """
 
+import os
 import tempfile
 import threading
 import weakref
@@ -43,10 +44,14 @@ class Spool:
 
     def fill(self, rows: Floats, offset: int) -> None:
         assert self._file
-        with self._lock:
-            self._file.seek(offset)
-            if self._file.readinto(rows.data) != rows.nbytes:
-                raise OSError("the temporary file of states and covariances cannot be read")
+        if hasattr(os, "preadv"):  # forked processes share the file's position, but not the lock
+            size_bytes: int | None = os.preadv(self._file.fileno(), [rows.data], offset)
+        else:
+            with self._lock:
+                self._file.seek(offset)
+                size_bytes = self._file.readinto(rows.data)
+        if size_bytes != rows.nbytes:
+            raise OSError("the temporary file of states and covariances cannot be read")
 
     def _open(self) -> FileIO:
         try:

@@ -1,8 +1,15 @@
 import numpy as np
 import pytest
-from ephemeris_files import START_US, keywords, mutations, sgp4_states, stamp, state_lines
+from ephemeris_files import (
+    START_US,
+    keywords,
+    mutations,
+    read_ephemerides,
+    sgp4_states,
+    stamp,
+    state_lines,
+)
 
-from orbsieve.catalog.ephemerides.ocm import read_ocm
 from orbsieve.earth.frames import to_teme
 from orbsieve.support.errors import InputError
 
@@ -30,7 +37,7 @@ def ocm(*blocks, **meta):
 
 
 def read(*blocks, **meta):
-    (plan,) = read_ocm(ocm(*blocks, **meta), "f")
+    (plan,) = read_ephemerides(ocm(*blocks, **meta), "f")
     return plan
 
 
@@ -51,7 +58,7 @@ def test_relative_times_and_blocks_that_are_no_trajectory():
 
 def test_xml_with_accelerations():
     lines = "".join(f"<trajLine>{x} 0 0 0</trajLine>" for x in state_lines(TIMES_S).splitlines())
-    (plan,) = read_ocm(
+    (plan,) = read_ephemerides(
         f"""<ocm version="3.0"><body><segment><metadata><OBJECT_DESIGNATOR>5</OBJECT_DESIGNATOR>
         </metadata><data><traj><TRAJ_REF_FRAME>TEME</TRAJ_REF_FRAME><TRAJ_TYPE>CARTPVA</TRAJ_TYPE>
         {lines}</traj><phys><WET_MASS>9</WET_MASS></phys></data></segment></body></ocm>""",
@@ -108,7 +115,7 @@ def test_covariance_orderings(ordering, numbers):
 )
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
-        read_ocm(text, "f")
+        read_ephemerides(text, "f")
 
 
 @pytest.mark.filterwarnings("error")
@@ -117,7 +124,7 @@ def test_mutated_files_give_a_result_or_a_line():
     outcomes = set()
     for mutant in mutations(text, 600, seed=2):
         try:
-            read_ocm(mutant, "f")
+            read_ephemerides(mutant, "f")
             outcomes.add("result")
         except InputError as error:
             outcomes.add("error with a line" if error.line else "error")

@@ -1,11 +1,19 @@
 import numpy as np
 import pytest
-from ephemeris_files import START_US, mutations, oem, oem_segment, sgp4_states, stamp
+from ephemeris_files import (
+    START_US,
+    mutations,
+    oem,
+    oem_segment,
+    read_ephemerides,
+    sgp4_states,
+    stamp,
+)
 
-from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, STATE_UNITS, read_oem
+from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, STATE_UNITS
 from orbsieve.earth.frames import from_teme, from_teme_matrices, transform
 from orbsieve.support.errors import InputError
-from orbsieve.trajectory.tables.hermite import fit_corrections
+from orbsieve.trajectory.tables.packed import segment_states
 
 TIMES_S = np.arange(0, 601.0, 60)
 TIMES_US = START_US + TIMES_S.astype(np.int64) * 10**6
@@ -41,7 +49,7 @@ KVN = oem(oem_segment(TIMES_S), covariance_section())
 
 
 def read(*parts):
-    (ephemeris,) = read_oem(oem(*parts), "f")
+    (ephemeris,) = read_ephemerides(oem(*parts), "f")
     return ephemeris
 
 
@@ -51,7 +59,7 @@ def usable_s(ephemeris):
 
 @pytest.mark.parametrize("text", [KVN, as_xml()], ids=["kvn", "xml"])
 def test_states_and_covariances(text):
-    (plan,) = read_oem(text, "f")
+    (plan,) = read_ephemerides(text, "f")
     (segment,) = plan.segments
     assert (plan.id, plan.name, plan.designator, plan.warnings) == (-1, "PLAN", "2020-001A", [])
     assert segment.times_us.tolist() == TIMES_US.tolist()
@@ -59,7 +67,7 @@ def test_states_and_covariances(text):
     np.testing.assert_allclose([c.matrix for c in segment.covariances], [MATRIX, MATRIX])
 
 
-@pytest.mark.parametrize("frame", ["EME2000", "J2000", "GCRF", "ICRF", "TOD", "ITRF-97"])
+@pytest.mark.parametrize("frame", ["EME2000", "J2000", "GCRF", "ICRF", "TOD", "MOD", "ITRF-97"])
 def test_frames(frame, monkeypatch):
     monkeypatch.delenv("ORBSIEVE_EOP", raising=False)
     matrices = transform(from_teme_matrices(frame, TIMES_US[[0, -1]]), MATRIX)
@@ -104,7 +112,7 @@ def test_a_hole_is_not_bridged():
 
 def test_objects_of_one_message_stay_apart():
     ids = ["00025544", "UNKNOWN", "OURS-1"]
-    plans = read_oem(oem(*(oem_segment(TIMES_S, OBJECT_ID=id) for id in ids)), "f")
+    plans = read_ephemerides(oem(*(oem_segment(TIMES_S, OBJECT_ID=id) for id in ids)), "f")
     assert [(p.id, p.designator) for p in plans] == [(25544, ""), (-1, ""), (-1, "OURS-1")]
 
 
@@ -114,7 +122,7 @@ def test_objects_of_one_message_stay_apart():
         (oem_segment(TIMES_S * 30), "filled by coasting"),
         (oem_segment(TIMES_S, STOP_TIME=stamp(900)), "cut short"),
         (oem_segment(TIMES_S, from_teme("ITRF", TIMES_US, STATES)), "the frame is wrong"),
-        (oem_segment(TIMES_S) + covariance_section(frame="MOD"), "frame 'MOD'"),
+        (oem_segment(TIMES_S) + covariance_section(frame="B1950"), "frame 'B1950'"),
         (oem_segment(TIMES_S) + covariance_section([MATRIX]), "never propagated"),
     ],
     ids=lambda value: value[:20],
@@ -128,7 +136,7 @@ def test_warnings(text, warning):
     ("text", "cause"),
     [
         (oem_segment(TIMES_S, CENTER_NAME="MOON"), "line 6: the centre is 'MOON'"),
-        (oem_segment(TIMES_S, REF_FRAME="MOD"), "line 7: the frame 'MOD'"),
+        (oem_segment(TIMES_S, REF_FRAME="B1950"), "line 7: the frame 'B1950'"),
         (oem_segment(TIMES_S, TIME_SYSTEM="TDB"), "line 8: the time system 'TDB'"),
         (oem_segment(TIMES_S, REF_FRAME=None), "REF_FRAME is missing"),
         (oem_segment(TIMES_S, STATES * 1000), "line 10: .* in km"),
@@ -159,15 +167,13 @@ def test_mutated_files_give_a_sound_table_or_a_line(text):
     outcomes = set()
     for mutant in mutations(text, 400, seed=1):
         try:
-            segments = [s for plan in read_oem(mutant, "f") for s in plan.segments]
+            segments = [s for plan in read_ephemerides(mutant, "f") for s in plan.segments]
         except InputError as error:
             outcomes.add("error with a line" if error.line else "error")
             continue
         outcomes.add("result")
         for s in segments:
-            assert np.isfinite(
-                fit_corrections((s.times_us - START_US) / 1e6, s.states_teme)[1]
-            ).all()
+            assert np.isfinite(segment_states(s, s.times_us[1:] - 1)).all()
     assert outcomes == {"result", "error with a line"}
 
 
@@ -176,8 +182,8 @@ def test_files_of_the_standard_and_of_providers(data):
         text = path.read_text()
         if "MARS" in text or "MRT" in text:
             with pytest.raises(InputError, match="'MARS" if "MARS" in text else "'MRT'"):
-                read_oem(text, path.name)
+                read_ephemerides(text, path.name)
         else:
-            (iss,) = read_oem(text, path.name)
+            (iss,) = read_ephemerides(text, path.name)
             assert np.diff(iss.segments[0].usable_us) == 86400e6
             assert "filled by coasting" in iss.warnings[0]

@@ -1,9 +1,9 @@
 """The covariances of a segment, kept as their file gave them until one is needed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -68,6 +68,23 @@ class Covariances:
             times_us, _, matrices = zip(*group, strict=True)
             runs += cls.of(times_us, np.array(matrices), axes).runs
         return cls(tuple(runs))
+
+    @classmethod
+    def sorted(cls, runs: Sequence[Run]) -> "Covariances":
+        """From runs in any order, which may interleave. Equal times keep their order."""
+        given = cls(tuple(runs))
+        if (np.diff(given.times_us) >= 0).all():
+            return given
+        order = np.argsort(given.times_us, kind="stable")
+        axes = np.repeat([run.axes for run in runs], [len(run.times_us) for run in runs])[order]
+        triangles = np.concatenate([run.triangles for run in runs])[order]
+        firsts = [0, *(np.flatnonzero(axes[1:] != axes[:-1]) + 1), len(order)]
+        return cls(
+            tuple(
+                Run(given.times_us[order[first:end]], str(axes[first]), triangles[first:end])
+                for first, end in pairwise(firsts)
+            )
+        )
 
     @cached_property
     def times_us(self) -> Ints:

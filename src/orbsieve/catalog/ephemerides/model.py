@@ -6,7 +6,7 @@ import numpy as np
 
 from orbsieve.catalog.ephemerides.covariances import Covariance, Covariances
 from orbsieve.support.arrays import Floats, Ints
-from orbsieve.support.spool import Spooled
+from orbsieve.support.spool import Spool, Spooled
 
 __all__ = ["Covariance", "Covariances", "Ephemeris", "Segment"]
 
@@ -29,6 +29,12 @@ class Segment:
     def states_teme(self) -> Floats:
         """The states as an array. Those of a large set of files are read from disk each time."""
         return np.asarray(self.states)
+
+    def kept_in(self, spool: Spool) -> "Segment":
+        """The same segment, with its states and covariances wherever the spool keeps them."""
+        runs = self.covariances.runs
+        kept = tuple(run._replace(triangles=spool.keep(np.asarray(run.triangles))) for run in runs)
+        return replace(self, states=spool.keep(self.states_teme), covariances=Covariances(kept))
 
     def outside(self, start_us: int, stop_us: int) -> list["Segment"]:
         """What is left of the usable time before and after a stretch."""
@@ -53,6 +59,9 @@ class Ephemeris:
     @property
     def has_covariance(self) -> bool:
         return any(segment.covariances for segment in self.segments)
+
+    def kept_in(self, spool: Spool) -> "Ephemeris":
+        return replace(self, segments=tuple(segment.kept_in(spool) for segment in self.segments))
 
     @property
     def warnings(self) -> list[str]:

@@ -1,21 +1,30 @@
 """The trajectory and covariance blocks of the Orbit Comprehensive Message (CCSDS 502.0-B-3, 6)."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris
-from orbsieve.catalog.ephemerides.segments import Label, Table, build_ephemeris
-from orbsieve.catalog.ephemerides.state_tables import (
-    Rows,
-    Setting,
+from orbsieve.catalog.ephemerides.covariances import Run
+from orbsieve.catalog.ephemerides.label import Label, known_text
+from orbsieve.catalog.ephemerides.messages import (
+    MessageFile,
     check_centre,
-    read_covariances,
+    message_setting,
     read_creation_us,
     read_frame,
-    read_rows,
     read_time_system,
+)
+from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.ephemerides.scanner import NUMBERS, TIMED
+from orbsieve.catalog.ephemerides.segments import build_ephemeris
+from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
+from orbsieve.catalog.ephemerides.state_tables import (
+    Setting,
+    Table,
+    lower_triangle_columns,
+    read_covariances,
 )
 from orbsieve.ccsds.fields import (
     COMMENT,
@@ -27,8 +36,9 @@ from orbsieve.ccsds.fields import (
     same_unit,
     split_at,
 )
-from orbsieve.ccsds.read import read_messages
-from orbsieve.ccsds.times import parse_time_us
+from orbsieve.ccsds.times import parse_time_us, to_tai_us
+from orbsieve.earth.frames import frame_named
+from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import InputError
 
 MAX_RELATIVE_S = 3e9  # a century
@@ -36,38 +46,59 @@ MAX_RELATIVE_S = 3e9  # a century
 _SECTIONS = ("META", "TRAJ", "PHYS", "COV", "MAN", "PERT", "OD", "USER")
 _MARKERS = frozenset(f"{section}_{end}" for section in _SECTIONS for end in ("START", "STOP"))
 _OPENERS = {"METADATA": "META"} | {s + end: s for s in _SECTIONS for end in ("", "_START")}
-_WIDTHS = {"CARTPV": 6, "CARTPVA": 9}
-_SATCAT = ("SATCAT", "NORAD", "CSPOC", "JSPOC", "USSPACECOM", "USSTRATCOM", "18SPCS", "18SDS")
+_WIDTHS = {"CARTP": 3, "CARTPV": 6, "CARTPVA": 9}
+_US_CATALOGUE = re.compile(
+    r"(THE|US|USA)?(SATCAT|NORAD|[CJ]SPOC|1[89](TH)?(SPCS|SDS|SPACE)|DOD|SPACETRACK|CELESTRAK)"
+    r"|US(SF|AF|SPACE|STRATCOM|SATELLITECAT|CATALOG)|SPACEFORCE|SATELLITECATALOG(UE)?$"
+)
+"""How its names begin, in capitals and without spaces or punctuation."""
 
 
 class _Clock(NamedTuple):
+    """A time is a date, or seconds from `EPOCH_TZERO`. Leap seconds count among those."""
+
     system: str
     meta: Block
 
-    def parse_us(self, text: str) -> int:
-        """A time, or seconds from `EPOCH_TZERO`."""
-        if ":" in text:
-            return parse_time_us(text)
-        seconds = parse_number(text)
-        if abs(seconds) > MAX_RELATIVE_S:
-            raise ValueError(f"{text} s is more than a century from EPOCH_TZERO")
-        return self.meta.time_us("EPOCH_TZERO") + round(seconds * 1e6)
+    def tai_us(self, seconds: Floats) -> Ints:
+        zero_us = to_tai_us(self.system, self.meta.time_us("EPOCH_TZERO"))
+        return zero_us + np.rint(seconds * 1e6).astype(np.int64)
 
-    def optional_us(self, block: Block, key: str) -> int | None:
-        text = block.text(key, "")
+    def optional_tai_us(self, block: Block, key: str) -> int | None:
+        if not (text := block.text(key, "")):
+            return None
         try:
-            return self.parse_us(text) if text else None
+            if ":" in text:
+                return int(to_tai_us(self.system, parse_time_us(text)))
+            if abs(seconds := parse_number(text)) > MAX_RELATIVE_S:
+                raise ValueError(f"{text} s is more than a century from EPOCH_TZERO")
         except ValueError as error:
             raise block.error(f"{key}: {error}", key) from None
+        return int(self.tai_us(np.array(seconds)))
+
+    def rows(self, sheet: Sheet, width: int) -> Rows:
+        """Lines of a time and so many numbers, with the times in TAI."""
+        sheet.refuse_text()
+        sheet = sheet[np.isin(sheet.kinds, (NUMBERS, TIMED))]
+        relative = sheet.kinds == NUMBERS
+        sheet.check_counts(sheet.lines["count"] - relative, (width,))
+        rows = sheet.rows(width, skipped=relative)
+        tai_us = Setting("", self.system).tai_us(rows)
+        if relative.any():
+            seconds = sheet[relative].values(1)[:, 0]
+            for row in np.flatnonzero(relative)[abs(seconds) > MAX_RELATIVE_S][:1]:
+                raise sheet.error(row, "this time is more than a century from EPOCH_TZERO")
+            tai_us[relative] = self.tai_us(seconds)
+        return rows._replace(times_us=tai_us)
 
 
-def read_ocm(text: str, source: str) -> list[Ephemeris]:
+def read_ocm(file: MessageFile) -> list[Ephemeris]:
     """One ephemeris for each message. Of overlapping blocks the first counts, as in 6.2.5.5."""
-    messages = read_messages(text, source, "OCM", _MARKERS)
-    return [_read_message(message, source) for message in messages]
+    return [_read_message(file, message) for message in file.messages("OCM", _MARKERS)]
 
 
-def _read_message(fields: list[Field], source: str) -> Ephemeris:
+def _read_message(file: MessageFile, fields: list[Field]) -> Ephemeris:
+    source = file.source
     sections = _sections(fields, source)
     if len(sections["META"]) != 1 or not sections["TRAJ"]:
         cause = "an OCM needs one block of metadata and, to be screened, a trajectory block"
@@ -84,15 +115,15 @@ def _read_message(fields: list[Field], source: str) -> Ephemeris:
         if kind.upper() in _WIDTHS:
             blocks.append(block)
         else:
-            cause = f"the trajectory type {quoted(kind)} is not supported; use CARTPV or CARTPVA"
+            cause = f"the trajectory type {quoted(kind)} is not supported; use CARTPV"
             refusal = block.error(cause, "TRAJ_TYPE")
             warnings.append(f"the block at line {block.line} is not used: {cause}")
     if not blocks:
         raise refusal
-    covariances = _covariances(sections["COV"], clock, warnings)
-    tables = [_table(block, clock, covariances) for block in blocks]
+    covariances = _covariances(file, sections["COV"], clock, warnings)
+    tables = [_table(file, block, clock, covariances) for block in blocks]
     created_us = read_creation_us(Block(split_at(fields, _OPENERS)[0], source))
-    return build_ephemeris(_label(meta), tables, source, warnings, created_us)
+    return build_ephemeris(_label(meta).or_file_name(source), tables, source, warnings, created_us)
 
 
 def _sections(fields: list[Field], source: str) -> defaultdict[str, list[Block]]:
@@ -102,77 +133,68 @@ def _sections(fields: list[Field], source: str) -> defaultdict[str, list[Block]]
         if run[0].key.endswith("_START") and run[-1].key != f"{name}_STOP":
             cause = f"the block from line {run[0].line} must end with {name}_STOP"
             raise InputError(cause, source, run[-1].line)
-        sections[name].append(Block(run, source))
+        sections[name].append(Block((_keyed(field, name) for field in run), source))
     return sections
+
+
+def _keyed(field: Field, section: str) -> Field:
+    """Some providers write the list of units on a line of its own, without its keyword."""
+    is_units = field.key == DATA and field.value.startswith("[") and field.value.endswith("]")
+    return field._replace(key=f"{section}_UNITS") if is_units else field
 
 
 def _label(meta: Block) -> Label:
     """The object's number counts only if it is that of the public catalogue."""
-    catalogue = meta.text("CATALOG_NAME", "SATCAT").upper().replace(" ", "")
+    catalogue = re.sub(r"[\W_]", "", known_text(meta.text("CATALOG_NAME", ""))).upper()
     own = meta.text("OBJECT_DESIGNATOR", "")
     label = Label.of(
         meta.text("OBJECT_NAME", ""),
         meta.text("INTERNATIONAL_DESIGNATOR", ""),
-        own if catalogue.startswith(_SATCAT) else "",
+        own if not catalogue or _US_CATALOGUE.match(catalogue) else "",
     )
-    return label if label.id >= 0 or label.name else label._replace(name=own)
+    return label if label.id >= 0 or label.name else label._replace(name=known_text(own))
 
 
-def _table(block: Block, clock: _Clock, covariances: list[Covariance]) -> Table:
+def _table(file: MessageFile, block: Block, clock: _Clock, covariances: list[Run]) -> Table:
     check_centre(block, "EARTH")
     _check_units(block, "TRAJ_UNITS")
-    width = _WIDTHS[block.text("TRAJ_TYPE", "CARTPV").upper()]
     setting = _setting(read_frame(block, "TRAJ_REF_FRAME", "ICRF3"), block, "TRAJ", clock)
-    from_us, to_us = (clock.optional_us(block, f"USEABLE_{end}_TIME") for end in ("START", "STOP"))
-    rows = _rows(block, width, clock)
+    from_us, to_us = (clock.optional_tai_us(block, f"USEABLE_{e}_TIME") for e in ("START", "STOP"))
+    rows = clock.rows(file.table(block.fields), _WIDTHS[block.text("TRAJ_TYPE", "CARTPV").upper()])
     rows = rows._replace(values=rows.values[:, :6])
-    return Table(rows, setting, (from_us, to_us), covariances, block.line)
+    return Table(rows, setting, block.line, covariances, (from_us, to_us))
 
 
-def _covariances(blocks: list[Block], clock: _Clock, warnings: list[str]) -> list[Covariance]:
+def _covariances(
+    file: MessageFile, blocks: list[Block], clock: _Clock, warnings: list[str]
+) -> list[Run]:
     spans_us: list[tuple[int, int]] = []
     covariances = []
     for block in blocks:
         kind, ordering = block.text("COV_TYPE", "CARTPV"), block.text("COV_ORDERING", "LTM")
-        layout = _layout(_WIDTHS.get(kind.upper(), 0), ordering.upper())
+        layout = lower_triangle_columns(_WIDTHS.get(kind.upper(), 0), ordering.upper())
         if layout is None:
             form = quoted(f"{kind} {ordering}")
             warnings.append(f"covariances of the form {form} are not supported, nor used")
             continue
         _check_units(block, "COV_UNITS")
-        rows = _rows(block, layout[0], clock)
-        if not rows.lines:
+        rows = clock.rows(file.table(block.fields), layout[0])
+        if not len(times_us := rows.times_us):
             raise block.error("this covariance block is empty")
+        free = np.ones(len(times_us), bool)
+        for start_us, stop_us in spans_us:
+            free &= (times_us <= start_us) | (stop_us <= times_us)
+        rows = rows._replace(values=rows.values.take(layout[1], axis=1))
         frame = block.text("COV_REF_FRAME", "TNW_INERTIAL")
-        rows = rows._replace(values=rows.values[:, layout[1]])
-        setting = _setting(frame, block, "COV", clock)
-        found = read_covariances(rows, frame, setting, block.source, warnings)
-        covariances += [c for c in found if not any(a < c.time_us < b for a, b in spans_us)]
-        spans_us += [(found[0].time_us, found[-1].time_us)] if found else []
+        setting = _setting(frame_named(frame) or frame, block, "COV", clock)
+        found = read_covariances(rows.take(free), frame, setting, block.source, warnings)
+        covariances += found
+        spans_us += [(times_us[0], times_us[-1])] if found else []
     return covariances
 
 
-def _layout(size: int, ordering: str) -> tuple[int, list[int]] | None:
-    """How many numbers a line has, and where among them the 6 × 6 lower triangle is.
-
-    The orderings `...WCC` fill the square, with correlations in the other triangle.
-    """
-    if not size or ordering not in ("LTM", "UTM", "FULL", "LTMWCC", "UTMWCC"):
-        return None
-    cells = [(row, column) for row in range(size) for column in range(size)]
-    if ordering in ("LTM", "UTM"):
-        cells = [(r, c) for r, c in cells if (c <= r if ordering == "LTM" else r <= c)]
-    wanted = np.transpose(np.tril_indices(6))[:, :: -1 if ordering.startswith("UTM") else 1]
-    return len(cells), [cells.index(tuple(cell)) for cell in wanted]
-
-
 def _setting(frame: str, block: Block, prefix: str, clock: _Clock) -> Setting:
-    return Setting(frame, clock.system, clock.optional_us(block, f"{prefix}_FRAME_EPOCH"))
-
-
-def _rows(block: Block, width: int, clock: _Clock) -> Rows:
-    lines = [f for f in block.fields if f.key in (DATA, "TRAJLINE", "COVLINE") and f.value]
-    return read_rows(lines, (width,), width, block.source, clock.parse_us)
+    return message_setting(frame, "TAI", clock.optional_tai_us(block, f"{prefix}_FRAME_EPOCH"))
 
 
 def _check_units(block: Block, key: str) -> None:

@@ -2,24 +2,25 @@
 
 import re
 from collections import defaultdict
-from itertools import groupby
 
-from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris
-from orbsieve.catalog.ephemerides.segments import Label, Table, build_ephemeris
-from orbsieve.catalog.ephemerides.state_tables import (
-    Rows,
-    Setting,
+import numpy as np
+
+from orbsieve.catalog.ephemerides.covariances import Run
+from orbsieve.catalog.ephemerides.label import NUMBER_COMMENT, Label
+from orbsieve.catalog.ephemerides.messages import (
+    MessageFile,
     check_centre,
-    make_rows,
-    read_covariances,
+    message_setting,
     read_creation_us,
     read_frame,
-    read_rows,
     read_time_system,
 )
-from orbsieve.ccsds.fields import COMMENT, DATA, Block, Field, parse_number, quoted, split_at
-from orbsieve.ccsds.read import read_messages
-from orbsieve.ccsds.times import format_time
+from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.ephemerides.scanner import EPOCH, FRAME, MAX_MAGNITUDE, TIMED
+from orbsieve.catalog.ephemerides.segments import build_ephemeris
+from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
+from orbsieve.catalog.ephemerides.state_tables import Table, cut_short, read_covariances
+from orbsieve.ccsds.fields import COMMENT, DATA, Block, Field, quoted, split_at
 from orbsieve.support.errors import InputError
 
 STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
@@ -28,17 +29,18 @@ COVARIANCE_UNITS = {
     for count, row in enumerate(STATE_UNITS, 1)
     for column in list(STATE_UNITS)[:count]
 }
-NUMBER_COMMENT = "{} has the catalogue number {}"
-"""The standard has no keyword for the number beside the designator, so orbsieve writes this."""
 
 _MARKERS = frozenset({"META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"})
 _NUMBER_COMMENT = re.compile(NUMBER_COMMENT.format(r"(\S+)", r"(\d+)"))
 
+Triangles = list[tuple[str, Rows]]
+"""Covariances, by the name of their frame; no name stands for that of the states."""
 
-def read_oem(text: str, source: str) -> list[Ephemeris]:
+
+def read_oem(file: MessageFile) -> list[Ephemeris]:
     """One ephemeris for each object of each message. Of overlapping segments the later counts."""
-    ephemerides = []
-    for message in read_messages(text, source, "OEM", _MARKERS):
+    source, ephemerides = file.source, []
+    for message in file.messages("OEM", _MARKERS):
         header, *parts = split_at(message, {"META_START", "METADATA"})
         _refuse_data(header, source, "before META_START")
         if not parts:
@@ -48,11 +50,13 @@ def read_oem(text: str, source: str) -> list[Ephemeris]:
         for part in parts:
             meta, data = _split_segment(part, source)
             label = _label(meta)
-            tables[label].append(_read_table(meta, data, warnings[label]))
+            tables[label].append(_read_table(file, meta, data, warnings[label]))
         created_us = read_creation_us(Block(header, source))
-        ephemerides += [
-            build_ephemeris(o, tables[o][::-1], source, warnings[o], created_us) for o in tables
-        ]
+        for label, own in tables.items():
+            named = label.or_file_name(source) if len(tables) == 1 else label
+            ephemerides.append(
+                build_ephemeris(named, own[::-1], source, warnings[label], created_us)
+            )
     return ephemerides
 
 
@@ -65,67 +69,80 @@ def _split_segment(fields: list[Field], source: str) -> tuple[Block, list[Field]
     return meta, rest[0][1:]
 
 
-def _read_table(meta: Block, data: list[Field], warnings: list[str]) -> Table:
+def _read_table(file: MessageFile, meta: Block, data: list[Field], warnings: list[str]) -> Table:
     check_centre(meta)
-    frame_epoch_us = _time_us(meta, "REF_FRAME_EPOCH")
-    setting = Setting(read_frame(meta, "REF_FRAME"), read_time_system(meta), frame_epoch_us)
-
-    source, is_xml = meta.source, meta.fields[0].key == "METADATA"
-    rows, matrices = (_xml_data if is_xml else _kvn_data)(data, source)
-    covariances: list[Covariance] = []
-    for frame, run in groupby(matrices, lambda m: m[0].text("COV_REF_FRAME", setting.frame)):
-        blocks, triangles = zip(*run, strict=True)
-        times_us, lines = [b.time_us("EPOCH") for b in blocks], [b.line for b in blocks]
-        table = make_rows(times_us, triangles, lines, source)
-        covariances += read_covariances(table, frame, setting, source, warnings)
-
-    warnings += _cut_short(meta, rows)
+    frame, frame_epoch_us = read_frame(meta, "REF_FRAME"), _time_us(meta, "REF_FRAME_EPOCH")
+    setting = message_setting(frame, read_time_system(meta), frame_epoch_us)
+    rows, triangles = _xml_data(data, file.source) if file.sheet is None else _kvn_data(file, data)
+    covariances: list[Run] = []
+    for name, table in triangles:
+        covariances += read_covariances(table, name or frame, setting, file.source, warnings)
+    warnings += cut_short(rows.times_us, _time_us(meta, "STOP_TIME"), "STOP_TIME")
     usable_us = _time_us(meta, "USEABLE_START_TIME"), _time_us(meta, "USEABLE_STOP_TIME")
-    return Table(rows, setting, usable_us, covariances, meta.line)
+    return Table(rows, setting, meta.line, covariances, usable_us)
 
 
-def _kvn_data(fields: list[Field], source: str) -> tuple[Rows, list[tuple[Block, list[float]]]]:
-    """The states, and each covariance's keywords with its lower triangle."""
+def _kvn_data(file: MessageFile, fields: list[Field]) -> tuple[Rows, Triangles]:
     states, *sections = split_at((f for f in fields if f.key != COMMENT), {"COVARIANCE_START"})
     for field in states:
         if field.key != DATA:
-            raise InputError(f"{quoted(field.key)} among the states", source, field.line)
-    rows = read_rows(states, (6, 9), 6, source)
-    matrices = []
+            raise InputError(f"{quoted(field.key)} among the states", file.source, field.line)
+    rows = file.table(states).timed_rows((6, 9), 6)
+    triangles: Triangles = []
     for section in sections:
         if section[-1].key != "COVARIANCE_STOP":
             cause = "the segment must end with COVARIANCE_STOP; is the file cut short?"
-            raise InputError(cause, source, section[-1].line)
-        opening, *runs = split_at(section, {"EPOCH"})
-        _refuse_data(opening, source, "before the covariance's EPOCH")
-        matrices += [(Block(run, source), _triangle(run, source)) for run in runs]
-    return rows, matrices
+            raise InputError(cause, file.source, section[-1].line)
+        triangles += _kvn_triangles(file.table(section))
+    return rows, triangles
 
 
-def _triangle(fields: list[Field], source: str) -> list[float]:
-    numbers: list[float] = []
-    for field in fields:
-        try:
-            numbers += map(parse_number, field.value.split()) if field.key == DATA else ()
-        except ValueError as error:
-            raise InputError(str(error), source, field.line) from None
-    if len(numbers) != len(COVARIANCE_UNITS):
-        cause = f"this covariance has {len(numbers)} numbers; a lower triangle has 21"
-        raise InputError(cause, source, fields[0].line)
-    return numbers
+def _kvn_triangles(sheet: Sheet) -> Triangles:
+    """Each `EPOCH` opens a covariance: perhaps a `COV_REF_FRAME`, and 21 numbers on any lines."""
+    sheet.refuse_text()
+    kinds = sheet.kinds
+    if len(sheet) and kinds[0] != EPOCH:
+        raise sheet.error(0, f"{quoted(sheet.text(0))} stands before the covariance's EPOCH")
+    for row in np.flatnonzero(kinds == TIMED)[:1]:
+        raise sheet.error(row, "a state stands among the covariances")
+    epochs, frames = np.flatnonzero(kinds == EPOCH), np.flatnonzero(kinds == FRAME)
+    counts = sheet.totals(epochs)
+    for wrong in np.flatnonzero(counts != len(COVARIANCE_UNITS))[:1]:
+        cause = f"this covariance has {counts[wrong]} numbers; a lower triangle has 21"
+        raise sheet.error(epochs[wrong], cause)
+
+    owners, given = np.searchsorted(epochs, frames) - 1, sheet.lines["value"][frames]
+    hashes = np.full(len(epochs), -1)
+    hashes[owners] = given
+    for row in frames[hashes[owners] != given][:1]:
+        raise sheet.error(row, "COV_REF_FRAME is given twice, differently")
+    triangles = []
+    for each in np.unique(hashes):
+        name = sheet.text(frames[(given == each).argmax()]).partition("=")[2] if each >= 0 else ""
+        triangles.append((name.strip(), sheet[epochs[hashes == each]].rows(len(COVARIANCE_UNITS))))
+    return triangles
 
 
-def _xml_data(fields: list[Field], source: str) -> tuple[Rows, list[tuple[Block, list[float]]]]:
-    times_us, states, lines, matrices = [], [], [], []
+def _xml_data(fields: list[Field], source: str) -> tuple[Rows, Triangles]:
+    states, matrices = [], defaultdict(list)
     for run in split_at(fields, {"STATEVECTOR", "COVARIANCEMATRIX"})[1:]:
         block = Block(run, source)
         if run[0].key == "STATEVECTOR":
-            times_us.append(block.time_us("EPOCH"))
-            states.append([block.number(*column) for column in STATE_UNITS.items()])
-            lines.append(run[0].line)
+            states.append(block)
         else:
-            matrices.append((block, [block.number(*term) for term in COVARIANCE_UNITS.items()]))
-    return make_rows(times_us, states, lines, source), matrices
+            matrices[block.text("COV_REF_FRAME", "")].append(block)
+    triangles = [(name, _xml_rows(blocks, COVARIANCE_UNITS)) for name, blocks in matrices.items()]
+    return _xml_rows(states, STATE_UNITS), triangles
+
+
+def _xml_rows(blocks: list[Block], units: dict[str, str]) -> Rows:
+    times_us = np.array([block.time_us("EPOCH") for block in blocks], np.int64)
+    numbers = [block.number(*column) for block in blocks for column in units.items()]
+    values = np.reshape(numbers, (-1, len(units)))
+    for row in np.flatnonzero((abs(values) > MAX_MAGNITUDE).any(axis=1))[:1]:
+        raise blocks[row].error(f"a number is beyond {MAX_MAGNITUDE:g}")
+    leap = np.array([":60" in block.text("EPOCH") for block in blocks], bool)
+    return Rows(times_us, values, np.array([block.line for block in blocks], np.int64), leap)
 
 
 def _label(meta: Block) -> Label:
@@ -138,14 +155,6 @@ def _time_us(meta: Block, key: str) -> int | None:
     """An optional time. The standard spells `USEABLE` so, and not everyone follows it."""
     spelt = key if key in meta else key.replace("USEABLE", "USABLE")
     return meta.time_us(spelt) if spelt in meta else None
-
-
-def _cut_short(meta: Block, rows: Rows) -> list[str]:
-    stop_us, times_us = _time_us(meta, "STOP_TIME"), rows.times_us
-    if stop_us is None or len(times_us) < 2 or stop_us - times_us[-1] < times_us[-1] - times_us[-2]:
-        return []
-    last, stop = format_time(times_us[-1]), format_time(stop_us)
-    return [f"the states end at {last}, before STOP_TIME {stop}; is the file cut short?"]
 
 
 def _refuse_data(fields: list[Field], source: str, where: str) -> None:

@@ -1,132 +1,109 @@
-"""What OEM and OCM have in common: rows of numbers, and the frame and clock that they are in."""
+"""What the formats have in common: tables of numbers, and the frame and clock that they are in."""
 
-from collections.abc import Callable, Container, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.ephemerides.model import Covariance
-from orbsieve.ccsds.fields import Block, Field, parse_number, quoted
-from orbsieve.ccsds.times import TIME_SYSTEMS, parse_time_us, to_utc_us
-from orbsieve.earth.frames import FRAMES, frame_named, to_teme_matrices, transform
-from orbsieve.earth.orientation import orientation_warning
+from orbsieve.catalog.ephemerides.covariances import LOWER_TRIANGLE, Run, from_triangles
+from orbsieve.catalog.ephemerides.sheet import Rows
+from orbsieve.ccsds.fields import quoted
+from orbsieve.ccsds.times import format_time, to_tai_us, to_utc_us
+from orbsieve.earth.frames import frame_named, to_teme, to_teme_matrices, transform
+from orbsieve.earth.leap_seconds import tai_to_utc_us
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import InputError
 
-MAX_MAGNITUDE = 1e30  # far above any state or variance, and far below overflow
-
-_ORBIT_AXES: dict[str, Literal["RIC", "TNW"]] = {
+_ORBIT_AXES = {
     **dict.fromkeys(("RTN", "RIC", "RSW", "QSW", "UVW", "RSW_INERTIAL"), "RIC"),
     **dict.fromkeys(("TNW", "TNW_INERTIAL"), "TNW"),
 }
-
-
-class Rows(NamedTuple):
-    """A table as its file has it."""
-
-    times_us: Ints  # on the file's own clock
-    values: Floats
-    lines: Sequence[int]
+_VARIANCES = np.flatnonzero(np.equal(*LOWER_TRIANGLE))
 
 
 class Setting(NamedTuple):
     """The frame and the time system of a table."""
 
     frame: str
-    time_system: str
-    frame_epoch_us: int | None = None  # on the same clock; holds TOD still, and no other frame
+    time_system: str = "UTC"
+    frame_epoch_us: int | None = None  # on the same clock; holds the frame still
 
-    @property
-    def warnings(self) -> list[str]:
-        warning = orientation_warning() if self.frame == "ITRF" else None
-        return [warning] if warning else []
+    def tai_us(self, rows: Rows) -> Ints:
+        """Atomic time, on which every second has a reading of its own."""
+        leap_us = rows.leap * 1_000_000
+        return to_tai_us(self.time_system, rows.times_us - leap_us) + leap_us
 
-    def to_teme_matrices(self, utc_us: Ints) -> Floats:
-        if self.frame_epoch_us is None or frame_named(self.frame) != "TOD":
-            return to_teme_matrices(self.frame, utc_us)
-        epoch_us = to_utc_us(self.time_system, [self.frame_epoch_us])
-        to_gcrf = to_teme_matrices("GCRF", epoch_us).mT @ to_teme_matrices(self.frame, epoch_us)
-        return to_teme_matrices("GCRF", utc_us) @ to_gcrf
+    def to_teme(self, utc_us: Ints, states: Floats) -> Floats:
+        if self.frame_epoch_us is None:
+            return to_teme(self.frame, utc_us, states)
+        return to_teme("GCRF", utc_us, states @ self.held_to_gcrf().T)
 
-
-def read_creation_us(header: Block) -> int | None:
-    """`CREATION_DATE`, which is always UTC. One that cannot be read is as good as none."""
-    try:
-        return header.time_us("CREATION_DATE")
-    except InputError:
-        return None
+    def held_to_gcrf(self) -> Floats:
+        """The matrix [6, 6] that takes a state out of the frame as it stood at its epoch."""
+        epoch_us = to_utc_us(self.time_system, [self.frame_epoch_us or 0])
+        gcrf, own = (to_teme_matrices(frame, epoch_us)[0] for frame in ("GCRF", self.frame))
+        own[3:, :3] = 0  # it does not spin with the Earth
+        return np.asarray(gcrf.T @ own)
 
 
-def check_centre(block: Block, default: str | None = None) -> None:
-    centre = block.text("CENTER_NAME", default)
-    if centre.upper() != "EARTH":
-        cause = f"the centre is {quoted(centre)}; only orbits about the Earth can be screened"
-        raise block.error(cause, "CENTER_NAME")
+class Table(NamedTuple):
+    """One block of states, or of positions alone."""
 
-
-def read_time_system(block: Block, default: str | None = None) -> str:
-    system = block.text("TIME_SYSTEM", default)
-    if system.upper() not in TIME_SYSTEMS:
-        cause = f"the time system {quoted(system)} is not supported; use {', '.join(TIME_SYSTEMS)}"
-        raise block.error(cause, "TIME_SYSTEM")
-    return system.upper()
-
-
-def read_frame(block: Block, key: str, default: str | None = None) -> str:
-    name = block.text(key, default)
-    if frame := frame_named(name):
-        return frame
-    raise block.error(f"the frame {quoted(name)} is not supported; use {', '.join(FRAMES)}", key)
-
-
-def read_rows(
-    lines: Sequence[Field],
-    widths: Container[int],
-    kept: int,
-    source: str,
-    parse_time: Callable[[str], int] = parse_time_us,
-) -> Rows:
-    """Lines of a time and one of `widths` numbers, of which the first `kept` count."""
-    times_us, values = [], []
-    for line in lines:
-        time, *cells = line.value.split()
-        try:
-            times_us.append(parse_time(time))
-            if len(cells) not in widths:
-                raise ValueError(f"{len(cells)} numbers follow the time, where {kept} are needed")
-            values.append([parse_number(cell) for cell in cells][:kept])
-        except ValueError as error:
-            raise InputError(str(error), source, line.line) from None
-    return make_rows(times_us, values, [line.line for line in lines], source)
-
-
-def make_rows(
-    times_us: Sequence[int], values: Sequence[Sequence[float]], lines: Sequence[int], source: str
-) -> Rows:
-    table = np.array(values, dtype=float, ndmin=2)[: len(lines)]
-    for row in np.flatnonzero((abs(table) > MAX_MAGNITUDE).any(axis=1))[:1]:
-        raise InputError(f"a number is beyond {MAX_MAGNITUDE:g}", source, lines[row])
-    return Rows(np.array(times_us, np.int64), table, lines)
+    rows: Rows
+    setting: Setting
+    line: int
+    covariances: Sequence[Run] = ()  # at times in TAI, in any order
+    usable_us: tuple[int | None, int | None] = (None, None)  # on its own clock
 
 
 def read_covariances(
     rows: Rows, name: str, states: Setting, source: str, warnings: list[str]
-) -> list[Covariance]:
-    """From lower triangles in the frame of this name. An unknown one costs only the covariances."""
-    frame, axes = frame_named(name), _ORBIT_AXES.get(name.upper())
-    if not (frame or axes):
+) -> list[Run]:
+    """From lower triangles in the frame of this name. An unknown one costs only the covariances.
+
+    A triangle of six numbers is that of the position, and gets zeros for the velocity.
+    """
+    axes = frame_named(name) or _ORBIT_AXES.get(name.upper())
+    if not axes:
         warnings.append(f"covariances in the frame {quoted(name)} are not supported, nor used")
+    if not axes or not len(rows.lines):
         return []
-    matrices = np.zeros((len(rows.lines), 6, 6))
-    below, beside = np.tril_indices(6)
-    matrices[:, below, beside] = matrices[:, beside, below] = rows.values
-    for row in np.flatnonzero((matrices.diagonal(axis1=1, axis2=2) < 0).any(axis=1))[:1]:
-        raise InputError("this covariance has a negative variance", source, rows.lines[row])
-    utc_us = to_utc_us(states.time_system, rows.times_us)
-    if frame:
-        setting = (
-            states if frame == frame_named(states.frame) else Setting(frame, states.time_system)
-        )
-        matrices = transform(setting.to_teme_matrices(utc_us), matrices)
-    pairs = zip(utc_us.tolist(), matrices, strict=True)
-    return [Covariance(time_us, axes or "TEME", matrix) for time_us, matrix in pairs]
+    triangles, tai_us = rows.values, states.tai_us(rows)
+    if lacking := len(LOWER_TRIANGLE[0]) - triangles.shape[1]:
+        triangles = np.pad(triangles, [(0, 0), (0, lacking)])
+    for row in np.flatnonzero(triangles[:, _VARIANCES] < 0)[:1] // len(_VARIANCES):
+        raise InputError("this covariance has a negative variance", source, int(rows.lines[row]))
+    if states.frame_epoch_us is not None and axes == states.frame:
+        return [_turned(Run(tai_us, "GCRF", triangles), states.held_to_gcrf())]
+    if lacking and axes == "ITRF":  # whose spin would make up a covariance of the velocity
+        matrices = to_teme_matrices(axes, tai_to_utc_us(tai_us))
+        matrices[:, 3:] = 0
+        return [_turned(Run(tai_us, "TEME", triangles), matrices)]
+    return [Run(tai_us, axes, triangles)]
+
+
+def lower_triangle_columns(size: int, ordering: str) -> tuple[int, list[int]] | None:
+    """How many numbers a matrix has in this order, and which are its first six rows' triangle.
+
+    The orderings are the OCM's. `...WCC` fill the square, with correlations in the other triangle.
+    """
+    if not size or ordering not in ("LTM", "UTM", "FULL", "LTMWCC", "UTMWCC"):
+        return None
+    cells = [(row, column) for row in range(size) for column in range(size)]
+    if ordering in ("LTM", "UTM"):
+        cells = [(r, c) for r, c in cells if (c <= r if ordering == "LTM" else r <= c)]
+    wanted = np.transpose(np.tril_indices(min(size, 6)))[:, :: -1 if "UTM" in ordering else 1]
+    return len(cells), [cells.index(tuple(cell)) for cell in wanted]
+
+
+def cut_short(times_us: Ints, stop_us: int | None, stop_name: str) -> list[str]:
+    """A warning if the states end a step or more before the time that the header gives."""
+    if stop_us is None or len(times_us) < 2 or stop_us - times_us[-1] < times_us[-1] - times_us[-2]:
+        return []
+    last, stop = format_time(times_us[-1]), format_time(stop_us)
+    return [f"the states end at {last}, before {stop_name} {stop}; is the file cut short?"]
+
+
+def _turned(run: Run, matrices: Floats) -> Run:
+    turned = transform(matrices, from_triangles(np.asarray(run.triangles)))
+    return run._replace(triangles=turned[:, *LOWER_TRIANGLE])

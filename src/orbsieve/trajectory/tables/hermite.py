@@ -16,8 +16,9 @@ u, whose coefficients are the *Hermite corrections*.
 import numpy as np
 from numpy.polynomial import Polynomial, legendre
 
-from orbsieve.earth.gravity import divide_steps, gravity_km_s2
-from orbsieve.support.arrays import Floats, Ints, Singles
+from orbsieve.earth.gravity import gravity_km_s2
+from orbsieve.kernels.jit import compiled, kernel, routine, signed, unsigned
+from orbsieve.support.arrays import Bools, Floats, Singles
 
 TERMS = 5
 STENCIL = 8  # positions in the polynomial through positions alone
@@ -26,92 +27,172 @@ MAX_GAIN = 20  # of rounding errors by that polynomial; with even steps it is at
 PROOF = 10  # next to a burn, that polynomial errs by five times the next term of its series
 
 _POINTS = legendre.leggauss(TERMS)[0]
+_SHARES = (1 + _POINTS) / 2  # of an interval, at its Gauss points
 _ARCHES = [Polynomial([1, 0, -1]) * Polynomial.basis(power) for power in range(TERMS)]
 _OFFSETS_OF_CORRECTIONS = np.array([arch(_POINTS) for arch in _ARCHES])
 _CORRECTIONS_OF_OFFSETS = np.linalg.inv(_OFFSETS_OF_CORRECTIONS)
 _CORRECTIONS_OF_PULLS = np.linalg.inv([arch.deriv(2)(_POINTS) for arch in _ARCHES])
 
 
-def fit_corrections(times_s: Floats, states: Floats) -> tuple[Floats, Singles]:
-    """The knots [n, 4] of a segment, and the corrections [n, 3, TERMS] that follow each."""
-    times_s, states = divide_steps(times_s, states)
-    positions_km = states[:, :3]
-    chords_km = (
-        positions_km[:-1, :, None] + np.diff(positions_km, axis=0)[..., None] * (1 + _POINTS) / 2
-    )
-    corrections_km = _follow_gravity(times_s, states, chords_km)
-    if len(times_s) > STENCIL + 1:
-        smooth_km, next_term_km = _through_positions(times_s, positions_km)
-        offsets_km = smooth_km - chords_km
-        apart_km = abs(offsets_km - _product(corrections_km, _OFFSETS_OF_CORRECTIONS)).max(
-            axis=(1, 2)
-        )
-        disproved = np.flatnonzero(apart_km > PROOF * next_term_km)
-        disproved = disproved[_gains(times_s, disproved) <= MAX_GAIN]
-        corrections_km[disproved] = _product(offsets_km[disproved], _CORRECTIONS_OF_OFFSETS)
-    padded_km = np.zeros((len(times_s), 3, TERMS), np.float32)
-    padded_km[:-1] = corrections_km
-    return np.column_stack([times_s, positions_km]), padded_km
+def fit_corrections(
+    times_s: Floats, states: Floats, wanted: Bools, corrections_km: Singles
+) -> None:
+    """Fill in the corrections [n, 3, TERMS] that follow each wanted state but the last.
+
+    No step may be longer than `divide_steps` leaves it.
+    """
+    differences = np.empty((STENCIL + 1, 3, len(times_s)))
+    work = tuple(np.empty((3, 3, TERMS)))
+    _fit(times_s, np.ascontiguousarray(states, float), wanted, corrections_km, differences, work)
 
 
-def _follow_gravity(times_s: Floats, states: Floats, chords_km: Floats) -> Floats:
-    """The corrections that meet both states of each interval, and obey gravity in all else."""
-    half_s = np.diff(times_s)[:, None] / 2
-    half_km = np.diff(states[:, :3], axis=0) / 2
-    leaving_km = (states[:-1, 3:] * half_s - half_km) / 2  # the polynomial at u = -1
-    arriving_km = (half_km - states[1:, 3:] * half_s) / 2  # and at u = 1
+@compiled
+def _fit(
+    times_s: Floats,
+    states: Floats,
+    wanted: Bools,
+    corrections_km: Singles,
+    differences: Floats,
+    work: tuple[Floats, ...],
+) -> None:
+    """Each array of `work` holds a number for each axis, and each term or Gauss point."""
+    terms_km, offsets_km, smooth_km = work
+    has_stencil = len(times_s) > STENCIL + 1
+    if has_stencil:
+        _divide_differences(times_s, states, differences)
+    for row in range(len(times_s) - 1):
+        if not wanted[row]:
+            continue
+        _follow_gravity(times_s, states, row, terms_km, offsets_km)
+        if has_stencil:
+            next_term_km = _through_positions(times_s, differences, row, smooth_km)
+            _multiply(terms_km, _OFFSETS_OF_CORRECTIONS, offsets_km)
+            apart_km = _largest_difference(smooth_km, offsets_km)
+            if apart_km > PROOF * next_term_km and _gain(times_s, row) <= MAX_GAIN:
+                _multiply(smooth_km, _CORRECTIONS_OF_OFFSETS, terms_km)
+        for axis in range(3):
+            for term in range(TERMS):
+                corrections_km[row, axis, term] = terms_km[axis, term]
 
-    def meeting_states(corrections_km: Floats) -> Floats:
-        corrections_km[..., 0] = (arriving_km + leaving_km) / 2 - corrections_km[..., 2::2].sum(
-            axis=-1
-        )
-        corrections_km[..., 1] = (arriving_km - leaving_km) / 2 - corrections_km[..., 3::2].sum(
-            axis=-1
-        )
-        return corrections_km
 
-    corrections_km = meeting_states(np.zeros_like(chords_km))
+@kernel
+def _follow_gravity(
+    times_s: Floats, states: Floats, row: int, terms_km: Floats, points_km: Floats
+) -> None:
+    """The corrections that meet both states of an interval, and obey gravity in all else."""
+    half_s = (times_s[row + 1] - times_s[row]) / 2
+    for axis in range(3):
+        for term in range(TERMS):
+            terms_km[axis, term] = 0.0
+    _meet_states(states, row, half_s, terms_km)
     for _ in range(2):  # each round makes the path, and so the gravity along it, 100 times better
-        path_km = chords_km + _product(corrections_km, _OFFSETS_OF_CORRECTIONS)
-        pulls_km = gravity_km_s2(path_km) * half_s[..., None] ** 2
-        corrections_km = meeting_states(_product(pulls_km, _CORRECTIONS_OF_PULLS))
-    return corrections_km
+        _multiply(terms_km, _OFFSETS_OF_CORRECTIONS, points_km)
+        for point in range(TERMS):
+            x, y, z = gravity_km_s2(
+                (
+                    points_km[0, point] + _chord(states[row, 0], states[row + 1, 0], point),
+                    points_km[1, point] + _chord(states[row, 1], states[row + 1, 1], point),
+                    points_km[2, point] + _chord(states[row, 2], states[row + 1, 2], point),
+                )
+            )
+            pull_km = x * half_s**2, y * half_s**2, z * half_s**2
+            points_km[0, point], points_km[1, point], points_km[2, point] = pull_km
+        _multiply(points_km, _CORRECTIONS_OF_PULLS, terms_km)
+        _meet_states(states, row, half_s, terms_km)
 
 
-def _through_positions(times_s: Floats, positions_km: Floats) -> tuple[Floats, Floats]:
-    """Newton's polynomial at each interval's Gauss points, and the size of its next term."""
-    differences = [positions_km]
-    for order in range(1, STENCIL + 1):
-        spans_s = times_s[order:] - times_s[:-order]
-        differences.append(np.diff(differences[-1], axis=0) / spans_s[:, None])
-    first = _stencil_starts(np.arange(len(times_s) - 1), len(times_s))
-    at_s = times_s[:-1, None] + np.diff(times_s)[:, None] * (1 + _POINTS) / 2
+@kernel
+def _meet_states(states: Floats, row: int, half_s: float, terms_km: Floats) -> None:
+    """Set the first two terms so that the path has the given velocity at both ends."""
+    for axis in range(3):
+        half_km = (states[row + 1, axis] - states[row, axis]) / 2
+        leaving_km = (states[row, axis + 3] * half_s - half_km) / 2  # the polynomial at u = -1
+        arriving_km = (half_km - states[row + 1, axis + 3] * half_s) / 2  # and at u = 1
+        terms_km[axis, 0] = (arriving_km + leaving_km) / 2 - terms_km[axis, 2] - terms_km[axis, 4]
+        terms_km[axis, 1] = (arriving_km - leaving_km) / 2 - terms_km[axis, 3]
 
-    path_km, factor = np.zeros((len(first), 3, TERMS)), np.ones_like(at_s)
-    for order in range(STENCIL):
-        path_km += differences[order][first, :, None] * factor[:, None]
-        factor *= at_s - times_s[first + order, None]
+
+@routine
+def _divide_differences(times_s: Floats, states: Floats, differences: Floats) -> None:
+    """Newton's divided differences of the positions, by order, axis and first row."""
+    for axis in range(3):
+        for row in range(len(times_s)):
+            differences[0, axis, row] = states[row, axis]
+        for order in range(1, STENCIL + 1):
+            lower, higher, later_s = (
+                differences[order - 1, axis],
+                differences[order, axis],
+                times_s[order:],
+            )
+            for row in range(len(later_s)):
+                higher[row] = (lower[row + 1] - lower[row]) / (later_s[row] - times_s[row])
+
+
+@kernel
+def _through_positions(times_s: Floats, differences: Floats, row: int, offsets_km: Floats) -> float:
+    """Newton's polynomial less the chord, at the Gauss points; and the size of its next term."""
+    first, widest = _stencil_start(row, len(times_s)), 0.0
+    for point in range(TERMS):
+        at_s = _chord(times_s[row], times_s[row + 1], point)
+        x = y = z = 0.0
+        factor = 1.0
+        for order in range(STENCIL):
+            x += differences[order, 0, first] * factor
+            y += differences[order, 1, first] * factor
+            z += differences[order, 2, first] * factor
+            factor *= at_s - times_s[first + unsigned(order)]
+        for axis, path_km in enumerate((x, y, z)):
+            ends_km = differences[0, axis, row], differences[0, axis, row + 1]
+            offsets_km[axis, point] = path_km - _chord(ends_km[0], ends_km[1], point)
+        widest = max(widest, abs(factor))
     # One difference may vanish by chance across a burn; four neighbours do not.
-    highest = abs(differences[STENCIL]).max(axis=1)
-    nearby = highest.take(first + np.arange(-2, 2)[:, None], mode="clip").max(axis=0)
-    return path_km, nearby * abs(factor).max(axis=1)
+    highest = 0.0
+    for near in range(max(signed(first) - 2, 0), min(signed(first) + 2, len(times_s) - STENCIL)):
+        for axis in range(3):
+            highest = max(highest, abs(differences[STENCIL, axis, unsigned(near)]))
+    return highest * widest
 
 
-def _gains(times_s: Floats, intervals: Ints) -> Floats:
-    """Lebesgue's function in the middle of these intervals."""
-    nodes_s = times_s[_stencil_starts(intervals, len(times_s)) + np.arange(STENCIL)[:, None]]
-    middles_s = (times_s[intervals] + times_s[intervals + 1]) / 2
-    gains = np.zeros(len(intervals))
-    for node in range(STENCIL):
-        others_s = np.delete(nodes_s, node, axis=0)
-        gains += abs(np.prod((middles_s - others_s) / (nodes_s[node] - others_s), axis=0))
-    return gains
+@routine
+def _gain(times_s: Floats, row: int) -> float:
+    """Lebesgue's function in the middle of an interval."""
+    first = signed(_stencil_start(row, len(times_s)))
+    middle_s, gain = (times_s[row] + times_s[row + 1]) / 2, 0.0
+    for node in range(first, first + STENCIL):
+        above = below = 1.0
+        for other in range(first, first + STENCIL):
+            if other != node:
+                above *= middle_s - times_s[other]
+                below *= times_s[node] - times_s[other]
+        gain += abs(above / below)
+    return gain
 
 
-def _stencil_starts(intervals: Ints, count: int) -> Ints:
-    return np.clip(intervals + 1 - STENCIL // 2, 0, count - STENCIL)
+@kernel
+def _stencil_start(row: int, count: int) -> int:
+    return unsigned(min(max(row + 1 - STENCIL // 2, 0), count - STENCIL))
 
 
-def _product(rows: Floats, matrix: Floats) -> Floats:
-    """`rows @ matrix` as one product, and not one for each interval."""
-    return (rows.reshape(-1, TERMS) @ matrix).reshape(rows.shape)
+@kernel
+def _chord(start: float, end: float, point: int) -> float:
+    return float(start + (end - start) * _SHARES[point])
+
+
+@kernel
+def _multiply(rows: Floats, matrix: Floats, product: Floats) -> None:
+    for axis in range(3):
+        given = rows[axis, 0], rows[axis, 1], rows[axis, 2], rows[axis, 3], rows[axis, 4]
+        for column in range(TERMS):
+            total = 0.0
+            for term in range(TERMS):
+                total += given[term] * matrix[term, column]
+            product[axis, column] = total
+
+
+@kernel
+def _largest_difference(one: Floats, other: Floats) -> float:
+    largest = 0.0
+    for axis in range(3):
+        for point in range(TERMS):
+            largest = max(largest, abs(one[axis, point] - other[axis, point]))
+    return largest

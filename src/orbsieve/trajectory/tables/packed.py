@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
+from orbsieve.earth.gravity import divide_steps
 from orbsieve.kernels.jit import compiled, kernel, routine
 from orbsieve.kernels.vectors import Vector
 from orbsieve.support.arrays import Floats, Ints, Records, Singles
+from orbsieve.support.ordered import in_order
 from orbsieve.support.times import Window
 from orbsieve.trajectory.tables.hermite import REACH, TERMS, fit_corrections
 
@@ -25,56 +27,89 @@ class Tables(NamedTuple):
     first_segment: Ints  # a row's segments run from its entry up to the next one
     segments: Records
     knots: Floats  # [n, 4]: time_s and the position in km
-    corrections_km: (
-        Singles  # [n, 3, TERMS]: how the path leaves the chord from each knot to the next
-    )
+    corrections_km: Singles  # [n, 3, TERMS]: how the path leaves the chord to the next knot
 
 
-def pack_tables(ephemerides: Sequence[Ephemeris], window: Window) -> Tables:
-    """One row for each ephemeris, holding what the window needs of it."""
-    first_segment, segments, count = [0], [], 0
-    knots, corrections_km = [np.empty((0, 4))], [np.empty((0, 3, TERMS), np.float32)]
-    for ephemeris in ephemerides:
-        for segment in ephemeris.segments:
-            times_s, states = _cut(segment, window)
-            if len(times_s) < 2:
-                continue
-            new_knots, new_corrections_km = fit_corrections(times_s, states)
-            start_s, end_s = ((end_us - window.start_us) / 1e6 for end_us in segment.usable_us)
-            usable_s = max(start_s, times_s[0]), min(end_s, times_s[-1])
-            segments.append((*usable_s, count, count + len(new_knots) - 1))
-            knots.append(new_knots)
-            corrections_km.append(new_corrections_km)
-            count += len(new_knots)
-        first_segment.append(len(segments))
-    return Tables(
-        np.array(first_segment, np.int64),
-        np.array(segments, SEGMENT),
-        np.concatenate(knots),
-        np.concatenate(corrections_km),
+class _Piece(NamedTuple):
+    """The states of a segment that bear on some stretch of time."""
+
+    segment: Segment
+    rows: slice
+    zero_us: int  # from which its times are counted
+
+    @classmethod
+    def around(cls, segment: Segment, start_us: int, stop_us: int, zero_us: int) -> "_Piece":
+        first, last = np.searchsorted(segment.times_us, [start_us, stop_us]).tolist()
+        return cls(segment, slice(max(first - 1 - REACH, 0), last + 2 + REACH), zero_us)
+
+    def table(self) -> tuple[Floats, Floats]:
+        """Its times and states, with more of them where the steps are long."""
+        times_s = (self.segment.times_us[self.rows] - self.zero_us) / 1e6
+        return divide_steps(times_s, np.asarray(self.segment.states[self.rows]))
+
+
+def pack_tables(
+    ephemerides: Sequence[Ephemeris], window: Window, threads: int | None = None
+) -> Tables:
+    """One row for each ephemeris, holding what the window needs of it.
+
+    The knots are counted first and then fitted in place, since there may be gigabytes of them.
+    """
+    rows = [_pieces(ephemeris, window) for ephemeris in ephemerides]
+    pieces = [piece for row in rows for piece in row]
+    counts = np.array(
+        list(in_order(lambda piece: len(piece.table()[0]), pieces, threads)), np.int64
     )
+    segments = np.empty(len(pieces), SEGMENT)
+    segments["last"] = np.cumsum(counts) - 1
+    segments["first"] = segments["last"] + 1 - counts
+    first_segment = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+    tables = _empty_tables(first_segment, segments, counts.sum())
+    for _ in in_order(lambda k: _fill(tables, k, pieces[k]), range(len(pieces)), threads):
+        pass
+    return tables
 
 
 def segment_states(segment: Segment, times_us: Ints) -> Floats:
     """States [n, 6] at times within the segment's table, usable or not."""
-    times_s = (segment.times_us - segment.times_us[0]) / 1e6
-    knots, corrections_km = fit_corrections(times_s, segment.states_teme)
-    whole = np.array([(0, times_s[-1], 0, len(knots) - 1)], SEGMENT)
-    tables = Tables(np.array([0, 1], np.int64), whole, knots, corrections_km)
     states = np.empty((len(times_us), 6))
-    _fill_states(tables, 0, (times_us - segment.times_us[0]) / 1e6, states)
+    if len(times_us):
+        piece = _Piece.around(segment, times_us.min(), times_us.max(), segment.times_us[0])
+        knots_s, knot_states = piece.table()
+        times_s = (times_us - piece.zero_us) / 1e6
+        whole = np.array([(knots_s[0], knots_s[-1], 0, len(knots_s) - 1)], SEGMENT)
+        tables = _empty_tables(np.array([0, 1], np.int64), whole, len(knots_s))
+        wanted = np.zeros(len(knots_s), bool)
+        wanted[np.searchsorted(knots_s[1:-1], times_s, side="right")] = True
+        tables.knots[:, 0], tables.knots[:, 1:] = knots_s, knot_states[:, :3]
+        fit_corrections(knots_s, knot_states, wanted, tables.corrections_km)
+        _fill_states(tables, 0, times_s, states)
     return states
 
 
-def _cut(segment: Segment, window: Window) -> tuple[Floats, Floats]:
-    """The times and states that bear on the window."""
-    start_s, end_s = ((end_us - window.start_us) / 1e6 for end_us in segment.usable_us)
-    if end_s < 0 or start_s > window.duration_s:
-        return np.empty(0), np.empty((0, 6))
-    times_s = (segment.times_us - window.start_us) / 1e6
-    first, last = np.searchsorted(times_s, [max(start_s, 0), min(end_s, window.duration_s)])
-    kept = slice(max(first - 1 - REACH, 0), last + 1 + REACH)
-    return times_s[kept], segment.states_teme[kept]
+def _pieces(ephemeris: Ephemeris, window: Window) -> list[_Piece]:
+    start_us, stop_us = window.start_us, window.start_us + math.ceil(window.duration_s * 1e6)
+    return [
+        _Piece.around(segment, max(first_us, start_us), min(last_us, stop_us), start_us)
+        for segment in ephemeris.segments
+        for first_us, last_us in [segment.usable_us]
+        if first_us <= stop_us and start_us <= last_us and len(segment.times_us) > 1
+    ]
+
+
+def _empty_tables(first_segment: Ints, segments: Records, knots: int) -> Tables:
+    corrections_km = np.zeros((knots, 3, TERMS), np.float32)
+    return Tables(first_segment, segments, np.empty((knots, 4)), corrections_km)
+
+
+def _fill(tables: Tables, place: int, piece: _Piece) -> None:
+    times_s, states = piece.table()
+    entry = tables.segments[place]
+    start_s, end_s = ((end_us - piece.zero_us) / 1e6 for end_us in piece.segment.usable_us)
+    entry["start_s"], entry["end_s"] = max(start_s, times_s[0]), min(end_s, times_s[-1])
+    own = slice(entry["first"], entry["last"] + 1)
+    tables.knots[own, 0], tables.knots[own, 1:] = times_s, states[:, :3]
+    fit_corrections(times_s, states, np.ones(len(times_s), bool), tables.corrections_km[own])
 
 
 @compiled
@@ -122,6 +157,11 @@ def _knot_before(tables: Tables, row: int, time_s: float) -> int:
         return -1
     low: int = segment["first"]
     high = segment["last"]
+    # Most tables have even steps, and in a large one each halving would miss the cache.
+    share = (time_s - tables.knots[low, 0]) / (tables.knots[high, 0] - tables.knots[low, 0])
+    guess = min(max(low + int(share * (high - low)), low), high - 1)
+    if tables.knots[guess, 0] <= time_s < tables.knots[guess + 1, 0]:
+        return guess
     while high - low > 1:
         middle = (low + high) // 2
         if tables.knots[middle, 0] <= time_s:

@@ -1,0 +1,112 @@
+"""Whether the states of a table are an orbit, and whether each follows from the one before."""
+
+import numpy as np
+
+from orbsieve.earth.gravity import MAX_TURN_RAD, MU_KM3_S2, coast
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.errors import InputError
+
+RADIUS_KM = (6300.0, 2e6)  # from under the poles to past the Earth's sphere of influence
+MAX_SPEED_KM_S = 20.0  # escape takes 11.2
+MIN_MOMENTUM_KM2_S = 100.0  # a low orbit has 52,000; without any there is no orbital plane
+MAX_BURN_KM_S = 3.0  # a state that needs more to follow from the one before is a mistake
+NOTABLE_MISS_KM = 0.2  # rounding to 0.1 km, as in the standard's examples, stays below this
+GAP_RAD = 2 * np.pi  # a step of more than a revolution is a hole in the table
+MAX_AIM_RAD = 1.0  # the longest step across which two positions give a velocity
+
+_AIMS = 16  # each leaves at most a third of the miss, and at steps of a minute a thousandth
+_AIMED_KM = 1e-7
+
+
+def check_positions(times_us: Ints, positions_km: Floats, lines: Ints, source: str) -> None:
+    radius_km = _lengths(positions_km)
+    for wrong, cause in (
+        (radius_km < RADIUS_KM[0], "the position, {:.6g} km from the centre, is underground"),
+        (radius_km > RADIUS_KM[1], "the position is {:.6g} km away; it must be given in km"),
+        (np.diff(times_us, prepend=times_us[0]) < 0, "the time is earlier than the one before"),
+    ):
+        _refuse_first(wrong, cause, radius_km, lines, source)
+
+
+def check_velocities(states: Floats, lines: Ints, source: str) -> None:
+    positions_km, velocities_km_s = states[:, :3], states[:, 3:]
+    speed_km_s, climb = _lengths(velocities_km_s), np.vecdot(positions_km, velocities_km_s)
+    across_squared = np.vecdot(positions_km, positions_km) * speed_km_s**2 - climb**2
+    for wrong, cause in (
+        (~(speed_km_s <= MAX_SPEED_KM_S), "the speed is {:.6g} km/s; it must be given in km/s"),
+        (
+            across_squared < MIN_MOMENTUM_KM2_S**2,
+            "the state has no orbital motion; is it Earth-fixed?",
+        ),
+    ):
+        _refuse_first(wrong, cause, speed_km_s, lines, source)
+
+
+def derive_velocities(times_us: Ints, positions_km: Floats, lines: Ints, source: str) -> Floats:
+    """The velocities with which an object coasts from each position to its neighbours.
+
+    A force that `coast` lacks bends the answers from the two sides in opposite ways, in proportion
+    to their steps, and so drops out of their weighted mean.
+    """
+    steps_s, radius_km = np.diff(times_us) / 1e6, _lengths(positions_km)
+    turns = steps_s * np.sqrt(MU_KM3_S2 / np.minimum(radius_km[:-1], radius_km[1:]) ** 3)
+    steps = np.flatnonzero((turns > 0) & (turns <= MAX_AIM_RAD))
+    weights = np.zeros(len(times_us))
+    for side in (steps, steps + 1):
+        weights[side] += 1 / steps_s[steps]
+    cause = "this position has no other near enough in time to give it a velocity"
+    _refuse_first(weights == 0, cause, weights, lines, source)
+
+    leaving = np.hstack([positions_km[steps], np.zeros((len(steps), 3))])
+    miss_km = positions_km[steps + 1] - positions_km[steps]
+    for _ in range(_AIMS):
+        leaving[:, 3:] += miss_km / steps_s[steps, None]
+        arriving = coast(leaving, steps_s[steps], turns[steps].max())
+        miss_km = positions_km[steps + 1] - arriving[:, :3]
+        if not abs(miss_km).max() > _AIMED_KM:
+            break
+    sums = np.zeros_like(positions_km)
+    for side, states in ((steps, leaving), (steps + 1, arriving)):
+        sums[side] += states[:, 3:] / steps_s[steps, None]
+    return sums / weights[:, None]
+
+
+def judge_steps(
+    times_us: Ints, states: Floats, turns: Floats, lines: Ints, source: str
+) -> list[InputError]:
+    """Coast from each state to the next: a wide miss is an error, a lesser one a warning."""
+    steps_s = np.diff(times_us) / 1e6
+    holes, coarse = turns > GAP_RAD, (turns > MAX_TURN_RAD) & (turns <= GAP_RAD)
+    miss_km = np.zeros(len(turns))
+    for steps in filter(len, map(np.flatnonzero, (coarse, (turns > 0) & ~coarse & ~holes))):
+        reached = coast(states.take(steps, axis=0), steps_s[steps], turns[steps].max())
+        miss_km[steps] = _lengths(reached[:, :3] - states.take(steps + 1, axis=0)[:, :3])
+
+    def at(step: np.intp, cause: str) -> InputError:
+        text = cause.format(minutes=f"{steps_s[step] / 60:.4g} min", miss=f"{miss_km[step]:.3g} km")
+        return InputError(text, source, int(lines[step + 1]))
+
+    off_course = "this state is {miss} from where the one {minutes} before it leads"
+    allowed_km = NOTABLE_MISS_KM + MAX_BURN_KM_S * steps_s * MAX_TURN_RAD / turns.clip(MAX_TURN_RAD)
+    for step in np.flatnonzero(~(miss_km <= allowed_km))[:1]:
+        raise at(step, f"{off_course}; a number, the frame or the centre is wrong")
+    faults = []
+    if holes.any():
+        cause = "a step of {minutes} is too long to interpolate; such steps are left uncovered"
+        faults.append(at(holes.argmax(), cause))
+    if coarse.any():
+        advice = "steps this long are filled by coasting, and can be off by as much"
+        faults.append(at((miss_km * coarse).argmax(), f"{off_course}; {advice}"))
+    if (miss_km * ~coarse).max() > NOTABLE_MISS_KM:
+        advice = "unless a burn falls between them, a number or the frame is wrong"
+        faults.append(at((miss_km * ~coarse).argmax(), f"{off_course}; {advice}"))
+    return faults
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
+
+
+def _refuse_first(wrong: Bools, cause: str, figures: Floats, lines: Ints, source: str) -> None:
+    for row in np.flatnonzero(wrong)[:1]:
+        raise InputError(cause.format(figures[row]), source, int(lines[row]))
