@@ -122,7 +122,7 @@ def test_xml_follows_the_schema(low_id, data):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("1 -o out.oem --frame MOD", "'MOD'"),
+        ("1 -o out.oem --frame B1950", "'B1950'"),
         ("1 -o out.oem --step 0", "the step must be"),
         ("1 -o out.oem --step 0.001", "more than 2,000,000 states"),
         ("99999 -o out.oem", "99999"),
