@@ -10,6 +10,10 @@ from orbsieve.support.errors import InputError
         "5\n25544\n",
         "# ids\n5, 25544 # two\n",
         "[5, 25544]",
+        "# name, id\n5, 25544\n",
+        "# name, id\nA, 5\nB, 25544\n",
+        "NORAD IDs\n# id, as in our database\nid,name,norad\n1,A,5\n2,B,25544\n",
+        "5,ALPHA\n25544,NAME\n",
         "NORAD ID\n5.0\n25544.0\n",
         "5 ALPHA 1\n25544\tBRAVO\n",
         "id,name,NORAD_CAT_ID\n900,A,5\n901,B,25544\n",
@@ -42,6 +46,7 @@ def test_ids_above_a_heading_are_not_taken_for_a_title():
     [
         ("id,mass\n5,1\n,2\n", "line 3: this row has no id"),
         ("name,id\nSAT, 1,5\n", "line 2: 3 cells in this row, but 2"),
+        ('id\n"25,544"\n', "line 2: .* could be one id or several"),
         ("id\n# none\n", "names no object"),
     ],
 )

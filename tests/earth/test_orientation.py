@@ -34,5 +34,5 @@ def test_forms_of_one_table(at_noon, content):
 
 
 def test_a_row_that_is_cut_short_is_refused_with_its_line(at_noon):
-    with pytest.raises(InputError, match=f"line 3: not a row.*{VARIABLE}"):
+    with pytest.raises(InputError, match=f"line 3: not a row.*UT1-UTC is ''.*{VARIABLE}"):
         at_noon(TABLE[:-6].encode())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -19,6 +18,7 @@ from orbsieve.api.arguments import (
     check_threads,
 )
 from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.read import Source
 from orbsieve.output.summary_text import reading_warnings
 from orbsieve.output.tables import json_ready, write_json
 from orbsieve.paths.zonal.buffers import Buffers, load_buffers
@@ -35,8 +35,6 @@ from orbsieve.trajectory.numerical.environment import import_heyoka
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Sources = Catalog | str | PathLike[str] | Iterable[str | PathLike[str]]
 
 SUMMARY_NAME = "summary.json"
 MAX_MOIDS = 20_000
@@ -69,7 +67,7 @@ class Validation:
 
 
 def validate(
-    catalog: Sources,
+    catalog: Source,
     start: Instant | None = None,
     days: Duration = 5,
     *,
@@ -135,7 +133,7 @@ def validate(
 
 
 def calibrate(
-    catalog: Sources,
+    catalog: Source,
     start: Instant | None = None,
     days: Duration = 5,
     *,
@@ -192,7 +190,7 @@ class _Drawn(NamedTuple):
 
 
 def _draw(
-    sources: Sources,
+    sources: Source,
     start: Instant | None,
     days: Duration,
     count: int | None,

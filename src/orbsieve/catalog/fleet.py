@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ _ID_HEADINGS = (
 """Surest first: a bare `id` is often a row of the operator's own database."""
 _DESIGNATOR_HEADING = re.compile("objectid|cospar(id)?|intldes|(international|intl)?designator")
 _NAME_HEADING = re.compile("(object|sat|satellite|spacecraft)?names?")
+_NAMED_BY = (_ID_HEADINGS, (_DESIGNATOR_HEADING, _NAME_HEADING))
+_GROUPED = re.compile(r"[0-9]{1,3}([,. ][0-9]{3})+")
 
 
 class Member(NamedTuple):
@@ -54,6 +57,10 @@ def read_fleet(text: str, source: str) -> list[Member]:
         members = list(_tabled(text, heading, source))
     else:
         lines = [line for line in typed_lines(text) if not heading or line[0] > heading.line]
+        for number, line in lines:
+            if (heading or line.startswith('"')) and _GROUPED.fullmatch(line.strip('"')):
+                cause = f"{line} could be one id or several; write ids without a thousands mark"
+                raise InputError(cause, source, number)
         members = [member for number, line in lines for member in _listed(number, line)]
     if not members:
         raise InputError("names no object", source)
@@ -67,20 +74,28 @@ def _columns(cells: list[str], headings: tuple[re.Pattern[str], ...]) -> Iterato
 
 def _naming_columns(cells: list[str]) -> list[int]:
     """Only the surest column of numbers counts: another's could be any object's."""
-    labels = _columns(cells, (_DESIGNATOR_HEADING, _NAME_HEADING))
-    return [*islice(_columns(cells, _ID_HEADINGS), 1), *labels]
+    numbers, labels = (_columns(cells, forms) for forms in _NAMED_BY)
+    return [*islice(numbers, 1), *labels]
 
 
 def _heading(text: str) -> Heading | None:
-    """A line below ids is no heading, whatever it says, or those above it would be lost."""
-    heading = find_heading(text, lambda cells: id_column(cells) is not None)
-    heading = heading or find_heading(text, lambda cells: bool(_naming_columns(cells)))
-    if heading is None:
-        return None
-    if text.split("\n", heading.line)[heading.line - 1].startswith("#") and not heading.cells[1:]:
-        return None  # a remark
-    above = (line for number, line in typed_lines(text) if number < heading.line)
-    return None if any(all(map(_is_id, _words(line))) for line in above) else heading
+    """One behind a `#` counts only where there is no other, and the rows are more than ids."""
+    lines = typed_lines(text)
+    lists = [number for number, line in lines if all(map(_is_id, _words(line)))]
+    texts = [re.sub(r"(?m)^#.*", "", text), *([text] if len(lists) < len(lines) else [])]
+    for width in (2, 1):  # a title such as `NORAD IDs` may stand above the true heading
+        for each in texts:
+            headings = (find_heading(each, partial(_is_heading, width, by)) for by in _NAMED_BY)
+            heading = next(filter(None, headings), None)
+            # A line below ids is no heading, whatever it says, or those above it would be lost.
+            if heading and not (lists and lists[0] < heading.line):
+                return heading
+        texts = texts[:1]
+    return None
+
+
+def _is_heading(width: int, forms: tuple[re.Pattern[str], ...], cells: list[str]) -> bool:
+    return len(cells) >= width and bool([*_columns(cells, forms)]) and not any(map(_is_id, cells))
 
 
 def _tabled(text: str, heading: Heading, source: str) -> Iterator[Member]:

@@ -22,7 +22,7 @@ from orbsieve.support.times import DAY_US, UNIX_EPOCH_MJD
 VARIABLE = "ORBSIEVE_EOP"
 
 _ARCSECOND_RAD = math.pi / 648_000
-_CSV_COLUMNS = ("mjd", "ut1utc", "x", "y")
+_COLUMNS = {"MJD": (30_000, 130_000), "UT1-UTC": (-2, 2), "X": (-2, 2), "Y": (-2, 2)}  # and ranges
 _FINALS_COLUMNS = (slice(7, 15), slice(58, 68), slice(18, 27), slice(37, 46))
 
 
@@ -82,7 +82,7 @@ def _read(path: Path) -> tuple[Ints, Orientation]:
 
 def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
     """The line number and the four values of each day that has any."""
-    if heading := find_heading(text, lambda cells: len(_columns(cells)) == len(_CSV_COLUMNS)):
+    if heading := find_heading(text, lambda cells: len(_columns(cells)) == len(_COLUMNS)):
         columns = _columns(heading.cells)
         rows = [(n, [row[at] for at in columns]) for n, row in read_rows(text, heading, source)]
     else:
@@ -94,14 +94,17 @@ def _rows(text: str, source: str) -> list[tuple[int, list[str]]]:
 
 def _columns(cells: list[str]) -> list[int]:
     names = [plain_name(cell) for cell in cells]
-    return [names.index(name) for name in _CSV_COLUMNS if name in names]
+    return [names.index(name) for name in map(plain_name, _COLUMNS) if name in names]
 
 
 def _numbers(texts: list[str], path: Path, line: int) -> list[float]:
-    try:
-        mjd, *offsets = (float(text.replace(",", ".")) for text in texts)
-        if 30_000 < mjd < 130_000 and all(abs(offset) < 2 for offset in offsets):
-            return [mjd, *offsets]
-    except ValueError:
-        pass
-    raise InputError("not a row of the IERS's finals2000A or CelesTrak's EOP CSV", str(path), line)
+    numbers = []
+    for text, (name, (least, most)) in zip(texts, _COLUMNS.items(), strict=True):
+        try:
+            numbers.append(float(text.replace(",", ".")))
+        except ValueError:
+            numbers.append(math.nan)
+        if not least < numbers[-1] < most:
+            cause = "not a row of the IERS's finals2000A or CelesTrak's EOP CSV"
+            raise InputError(f"{cause}: {name} is '{text.strip()[:40]}'", str(path), line)
+    return numbers

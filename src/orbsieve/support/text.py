@@ -7,8 +7,8 @@ from pathlib import Path
 from orbsieve.support.errors import InputError
 
 MAX_BYTES = 2**30  # a million element sets take 170 MB as 3LE
-CONTROLS = r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+"
-"""What moves a cursor, breaks a row or turns text around, as a pattern for `re` and for Polars."""
+CONTROLS = r"(?:\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069])+"
+"""What colours a terminal, breaks a row or turns text around: a pattern for `re` and Polars."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -69,11 +69,6 @@ def decode(data: bytes, source: str) -> str:
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
     return _CODE_FENCE.sub("", text) if "`" in text else text
-
-
-def code_page_is_guessed(data: bytes, source: str) -> bool:
-    """Whether `decode` cannot know what the bytes beyond ASCII stand for."""
-    return _known_characters(data, source) is None
 
 
 def code_page_warning(data: bytes, text: str, source: str) -> str | None:

@@ -33,6 +33,6 @@ def test_a_tiny_drag_term(field, bstar):
 
 
 def test_control_characters_never_reach_a_name():
-    name = "\x1bA\r\nB\x00\u202eC\x07"
+    name = "\x1b[1;32mA\r\nB\x00\u202eC\x07"
     catalog = read_catalog(as_json([{**MESSAGES[0], "OBJECT_NAME": name}]))
     assert catalog.objects["name"].to_list() == ["A B C"]
