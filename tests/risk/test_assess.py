@@ -1,13 +1,15 @@
 from datetime import timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 from risk.encounters import crossing
 from risk.screened import FAST, GIVEN_RIC, SLOW, TCA, catalog, events
 
 from orbsieve.api.screen import screen
+from orbsieve.api.selection import EventSelection
 from orbsieve.risk import events as event_columns
-from orbsieve.risk.assess import BEST_PC, COVARIANCE_COLUMNS, assess, risk_warnings
+from orbsieve.risk.assess import COVARIANCE_COLUMNS, assess, risk_warnings
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.probability import collision_probability
 
@@ -31,13 +33,16 @@ def test_element_sets_get_a_maximum_and_nothing_else():
     assert table["hbr_m"].to_list() == [5 + 3, 1 + 5]
     small_body_limit = 3 / np.e * (table["hbr_m"] / 1000 / table["miss_km"]) ** 2
     np.testing.assert_allclose(table["pc_max"], small_body_limit, rtol=2e-3)
-    assert table.select(COVARIANCE_COLUMNS.names()).null_count().row(0) == (2,) * 6
+    assert table.select(COVARIANCE_COLUMNS.names()).null_count().row(0) == (2,) * len(
+        COVARIANCE_COLUMNS
+    )
     assert warnings == []
 
 
 def test_radii_of_single_objects_come_before_that_of_a_pair():
     table, warnings = assessed(MIXED, hbr_m=20, radii={1: 0.5, -1: 2, 777: 1})
     assert table["hbr_m"].to_list() == [10.5, 20, 12, 10.5]
+    assert table["hbr_source"].to_list()[:3] == ["given + option", "option", "option + given"]
     assert warnings[0].endswith("not in the catalogue: 777")
 
 
@@ -78,16 +83,24 @@ def test_a_long_ellipse_raises_the_maximum_above_its_pc():
     assert plain["pc_max"][0] < table["pc"][0] < table["pc_max"][0]
 
 
-def test_pc_3d_goes_to_the_closest_and_the_rest_is_reported(monkeypatch):
-    monkeypatch.setattr(event_columns, "MAX_3D_ASSUMED", 1)
-    monkeypatch.setattr(event_columns, "ROWS_AT_ONCE", 2)
-    docked, wider = np.array([SLOW[0], SLOW[0]]), crossing(0.0005, radial_km=0.5)
-    table, warnings = assessed(
-        [(1, 2, docked), (1, 2, wider), (1, 2, SLOW)], uncertainty="socrates"
-    )
-    assert table["pc"].is_null().to_list() == [True, False, False]
-    assert table.select(BEST_PC).to_series().to_list() == [1, table["pc_max"][1], table["pc_3d"][2]]
-    assert warnings[-1].startswith("in 2 of 3 conjunctions pc is doubtful and has no pc_3d")
+def test_every_doubtful_event_gets_pc_3d_however_the_rows_are_batched(monkeypatch):
+    slow = [(1, 2, crossing(0.0005, radial_km=km)) for km in np.linspace(0, 1, 30)]
+    encounters = [(1, 2, np.array([SLOW[0], SLOW[0]])), *MIXED, *slow]
+    table, _ = assessed(encounters, uncertainty="socrates")
+    assert table["pc_3d"].count() == table["pc_doubtful"].sum() - 1 == 31  # all but the docked
+    monkeypatch.setattr(event_columns, "ROWS_2D", 2)
+    monkeypatch.setattr(event_columns, "ROWS_3D", 3)
+    assert assessed(encounters, uncertainty="socrates")[0].equals(table)
+    alone = pl.concat(assessed([each], uncertainty="socrates")[0] for each in encounters)
+    assert alone.equals(table)
+
+
+def test_no_cut_off_drops_an_event_that_has_no_valid_probability():
+    escaping = SLOW * [1, 1, 1, 2, 2, 2]
+    table, warnings = assessed([(1, 2, escaping), (1, 2, SLOW)], uncertainty=(0.1, 0.3, 0.1))
+    assert table["pc_total"].to_list() == [table["pc_max"][0], table["pc_3d"][1]]
+    assert EventSelection(min_pc=0.9).apply(table).equals(table.head(1))
+    assert warnings[-1].startswith("in 1 of 2 conjunctions the 2-D method is not valid")
 
 
 @pytest.mark.parametrize("uncertainty", [None, "socrates"])

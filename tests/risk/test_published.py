@@ -7,7 +7,19 @@ import polars as pl
 import pytest
 
 from orbsieve.risk.messages import assess_messages, messages_at
-from orbsieve.risk.pc3d import probability as curved
+from orbsieve.risk.pc2d.maximum import maximum_probability
+from orbsieve.risk.pc2d.probability import probability_2d
+from orbsieve.risk.pc3d.integral import chance_inside
+from orbsieve.risk.pc3d.orbit import Orbits, set_orbit
+from orbsieve.risk.pc3d.probability import probability_3d
+from orbsieve.risk.uncertainty.remediation import remediate
+
+
+def arrays(paths):
+    cdms = list(messages_at(paths))
+    states = np.array([[body.state_teme for body in cdm.objects] for cdm in cdms])
+    covariances = np.array([[body.covariance_ric for body in cdm.objects] for cdm in cdms])
+    return states, covariances, np.array([cdm.hbr_m / 1000 for cdm in cdms])
 
 
 def assessed(paths):
@@ -33,7 +45,16 @@ def hard(data):
 def test_nasa_2d(nasa):
     np.testing.assert_allclose(nasa["pc"], nasa["Pc2D"], rtol=1e-7)
     np.testing.assert_allclose(nasa["miss_km"] * 1000, nasa["MissDist_m"], rtol=1e-9)
-    assert (nasa["pc"] <= nasa["pc_max"]).all()
+
+
+def test_the_closed_form_of_the_maximum_bounds_nasa_s_values(nasa):
+    """Before `pc_max` is raised to `pc`, and for any scale of the covariances."""
+    states, covariances, radii_km = arrays(nasa["file"])
+    aspect_ratio = probability_2d(states, covariances, radii_km).aspect_ratio
+    most = maximum_probability(nasa["miss_km"].to_numpy(), radii_km, aspect_ratio)
+    assert (nasa["Pc2D"].to_numpy() < most).all()
+    scaled = [probability_2d(states, covariances * k, radii_km).pc for k in np.logspace(-4, 4, 81)]
+    assert 0.9 < (np.max(scaled, axis=0) / most).max() < 1.02
 
 
 def test_nasa_flags(nasa):
@@ -46,6 +67,9 @@ def test_nasa_flags(nasa):
 def test_nasa_monte_carlo(nasa):
     flagged = nasa.filter("pc_doubtful")
     np.testing.assert_allclose(flagged["pc_3d"], flagged["PcSDMC"], rtol=0.04)
+    for shortcut in (True, False):
+        found = probability_3d(*arrays(nasa["file"]), shortcut=shortcut)
+        np.testing.assert_allclose(found.pc, nasa["PcSDMC"], rtol=0.04)
 
 
 def test_alfano_linear(data, hard):
@@ -54,14 +78,14 @@ def test_alfano_linear(data, hard):
 
 
 @pytest.mark.parametrize("case", range(1, 12))
-def test_alfano_monte_carlo_over_his_span(data, case, monkeypatch):
+def test_alfano_monte_carlo_over_his_span(data, case):
     expected = pl.read_csv(data / "pc/hard/alfano_expected.csv").row(case - 1, named=True)
-    (cdm,) = messages_at([data / f"pc/hard/AlfanoTestCase{case:02}.cdm"])
-    span_s = expected["FinalTime_s"]
-    monkeypatch.setattr(curved, "_encounter_s", lambda *_: (-span_s, span_s))
-    states = np.array([body.state_teme for body in cdm.objects])
-    covariances = np.array([body.covariance_ric for body in cdm.objects])
-    found = curved.probability_3d(states, covariances, cdm.hbr_m / 1000)
+    states, covariances, radii_km = arrays([data / f"pc/hard/AlfanoTestCase{case:02}.cdm"])
+    span_s, orbits = expected["FinalTime_s"], Orbits.empty()
+    for side in range(2):
+        assert set_orbit(orbits, side, states[0, side], remediate(covariances[0, side]), True)
+    (entries,) = probability_3d(states, covariances, radii_km, np.array([[-span_s, span_s]])).share
+    found = entries + chance_inside(orbits, radii_km[0], -span_s)
     if case == 11:  # a follower that can enter twice, and is counted each time
         assert 1 < found / expected["PcMC1e8"] < 1.35
     else:

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 import polars as pl
 
 from orbsieve.api.arguments import check_choice, check_count, check_number
-from orbsieve.risk.assess import BEST_PC
+from orbsieve.risk.ranking import UNRESOLVED, best_pc, riskiest_first
 
 Order = Literal["time", "distance", "probability"]
 
@@ -41,10 +41,11 @@ class EventSelection:
         if self.max_miss_km is not None:
             events = events.filter(pl.col("miss_km") <= self.max_miss_km)
         if self.min_pc is not None:
-            events = events.filter(BEST_PC.ge(self.min_pc))
-        if self.order != "time":
-            keys = [-BEST_PC, "miss_km"] if self.order == "probability" else ["miss_km"]
-            events = events.sort(keys, maintain_order=True)
+            events = events.filter(best_pc(events.columns).ge(self.min_pc) | UNRESOLVED)
+        if self.order == "probability":
+            events = riskiest_first(events)
+        elif self.order == "distance":
+            events = events.sort("miss_km", maintain_order=True)
         return events if self.top is None else events.head(min(self.top, len(events)))
 
     def describe(self) -> dict[str, Any]:

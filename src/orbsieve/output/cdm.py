@@ -22,6 +22,7 @@ from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances
 from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import replacing
+from orbsieve.support.progress import Progress, silent
 from orbsieve.support.times import Window, to_us
 
 FRAME = "EME2000"  # the standard allows EME2000, GCRF and ITRF; not TEME
@@ -68,6 +69,7 @@ def write_cdms(
     *,
     syntax: Literal["kvn", "xml"] = "kvn",
     window: Window | None = None,
+    progress: Progress = silent,
 ) -> list[Path]:
     """Write assessed events. A file is named by the ids and the time, never by a user's text."""
     if syntax not in SYNTAXES:
@@ -88,6 +90,7 @@ def write_cdms(
         paths.append(Path(folder, name + suffix))
         with replacing(paths[-1]) as scratch:
             scratch.write_bytes(text.encode())
+        progress("Writing CDMs", len(paths), len(events))
     return paths
 
 

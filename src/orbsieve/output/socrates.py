@@ -1,10 +1,11 @@
 """Conjunctions in the columns of CelesTrak's SOCRATES, rounded as it rounds them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
 
-from orbsieve.output.tables import table_format, write_table
+from orbsieve.output.tables import table_format, write_batches
 from orbsieve.risk.pc2d.maximum import dilution_km
 from orbsieve.support.errors import OptionError
 
@@ -14,11 +15,15 @@ def check_socrates_path(path: Path) -> None:
         raise OptionError(f"cannot write {path}: the SOCRATES format is CSV; name the file .csv")
 
 
-def write_socrates(events: pl.DataFrame, path: Path) -> None:
+def write_socrates(events: pl.DataFrame | Iterable[pl.DataFrame], path: Path) -> None:
     """Names lack SOCRATES' operational status, such as `[+]`, which element sets do not carry."""
     check_socrates_path(path)
+    write_batches(map(_table, [events] if isinstance(events, pl.DataFrame) else events), path)
+
+
+def _table(events: pl.DataFrame) -> pl.DataFrame:
     dilution = dilution_km(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
-    table = events.select(
+    return events.select(
         NORAD_CAT_ID_1="id_1",
         OBJECT_NAME_1="name_1",
         DSE_1=_fixed(pl.col("age_1_days")),
@@ -31,7 +36,6 @@ def write_socrates(events: pl.DataFrame, path: Path) -> None:
         MAX_PROB=_scientific(pl.col("pc_max")),
         DILUTION=_fixed(pl.lit(pl.Series(dilution))),
     )
-    write_table(table, path)
 
 
 def _fixed(value: pl.Expr) -> pl.Expr:

@@ -1,4 +1,4 @@
-"""The probabilities of a screening's events."""
+"""The probabilities of single minima of the distance, and what a reader should know of them."""
 
 import numpy as np
 import polars as pl
@@ -6,6 +6,9 @@ import polars as pl
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.pc2d.maximum import maximum_probability
+from orbsieve.risk.ranking import DOCKED, UNRESOLVED, best_pc
+from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS, with_sizes
+from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.support.arrays import Floats
 
 COVARIANCE_COLUMNS = pl.Schema(
@@ -16,11 +19,12 @@ COVARIANCE_COLUMNS = pl.Schema(
         "pc_mended": pl.Boolean(),
         "covariance_1": pl.String(),
         "covariance_2": pl.String(),
+        "minima": pl.Int64(),
+        "tca_riskiest": pl.Datetime("us", "UTC"),
+        "pc_total": pl.Float64(),
+        "covariance_coarse": pl.Boolean(),
     }
 )
-
-BEST_PC = pl.coalesce("pc_3d", pl.when(~pl.col("pc_doubtful")).then("pc"), "pc_max")
-"""What to sort and cut by. A doubtful `pc` may be far too low, so it never hides an event."""
 
 _LISTED_IDS = 5
 
@@ -28,30 +32,56 @@ _LISTED_IDS = 5
 def assess(
     events: pl.DataFrame, states_teme: Floats, catalog: Catalog, assumptions: Assumptions
 ) -> pl.DataFrame:
-    """The events with `hbr_m` and `pc_max`, and the rest where both objects have a covariance."""
-    first, second = events["index_1"].to_numpy(), events["index_2"].to_numpy()
-    radii_m = assumptions.object_radii_m(catalog)
-    hbr_m = radii_m[first] + radii_m[second]
-    pc_max = maximum_probability(events["miss_km"].to_numpy(), hbr_m / 1000)
-    events = events.with_columns(
-        hbr_m=hbr_m,
-        pc_max=pc_max,
-        **{name: pl.lit(None, dtype) for name, dtype in COVARIANCE_COLUMNS.items()},
-    )
-    if not (assumptions.uncertainty or any(e.has_covariance for e in catalog.ephemerides)):
+    """The events with their sizes and probabilities, each taken as a single minimum."""
+    events = with_sizes(events, assumptions.sizes(catalog))
+    return tidied(with_probabilities(events, states_teme, catalog, assumptions.uncertainty))
+
+
+def with_probabilities(
+    events: pl.DataFrame,
+    states_teme: Floats,
+    catalog: Catalog,
+    model: UncertaintyModel | None,
+    spans_s: Floats | None = None,
+    threads: int | None = 1,
+) -> pl.DataFrame:
+    """Events that have `hbr_m`, with `pc_max`, and the rest where both objects have a covariance.
+
+    `share` is what each adds to its encounter's total: the probability within its `spans_s`.
+    """
+    pc_max = maximum_probability(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
+    blank = {name: pl.lit(None, dtype) for name, dtype in COVARIANCE_COLUMNS.items()}
+    events = events.with_columns(pc_max=pc_max, **blank, share=pl.lit(None, pl.Float64))
+    if not (model or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)):
         return events
     # Imported here, as the usual screening has no covariance and should not wait for a kernel.
     from orbsieve.risk.events import covariance_columns
 
+    events = events.with_columns(
+        **covariance_columns(events, states_teme, catalog, model, spans_s, threads)
+    )
+    judged, coarse = pl.when(pl.col("pc_doubtful").is_not_null()), pl.col("covariance_coarse")
+    at_worst = pl.max_horizontal("pc_max", "pc_3d")
+    own = pl.when(coarse).then(at_worst).otherwise(best_pc(events.columns))
     return events.with_columns(
-        **covariance_columns(events, states_teme, catalog, assumptions.uncertainty)
+        minima=judged.then(pl.lit(1, pl.Int64)),
+        tca_riskiest=judged.then("tca"),
+        pc_total=judged.then(pl.max_horizontal(own, "share")),
+        share=judged.then(pl.coalesce(pl.when(~coarse).then("share"), own)),
     )
 
 
-def risk_warnings(events: pl.DataFrame, catalog: Catalog, assumptions: Assumptions) -> list[str]:
+def tidied(events: pl.DataFrame) -> pl.DataFrame:
+    """With the columns in the order in which they are written."""
+    return events.select(pl.exclude("share", *SIZE_COLUMNS), *SIZE_COLUMNS)
+
+
+def risk_warnings(
+    events: pl.DataFrame | pl.LazyFrame, catalog: Catalog, assumptions: Assumptions
+) -> list[str]:
     """What a reader of the assessed events should know about their probabilities."""
     warnings = []
-    if len(unknown := np.setdiff1d(list(assumptions.radii_m), catalog.ids)):
+    if len(unknown := np.setdiff1d(assumptions.listed_ids, catalog.ids)):
         listed = ", ".join(map(str, unknown[:_LISTED_IDS])) + ", ..." * (len(unknown) > _LISTED_IDS)
         warnings.append(f"radii are given for objects that are not in the catalogue: {listed}")
     model = assumptions.uncertainty
@@ -62,12 +92,17 @@ def risk_warnings(events: pl.DataFrame, catalog: Catalog, assumptions: Assumptio
         ),
         "only one object has a covariance, so there is no pc; an uncertainty model can stand in "
         "for the other": pl.sum_horizontal(sources.is_null()) == 1,
-        "a covariance was not positive definite, and was mended": pl.col("pc_mended"),
-        "pc is doubtful and has no pc_3d, which only the closest get; `orbsieve pc` gives it for "
-        "any written as a CDM": pl.col("pc_doubtful") & pl.col("pc_3d").is_null(),
+        "a covariance was not positive definite, and was remediated": pl.col("pc_mended"),
+        "an ephemeris's covariances are too far apart in time for a trustworthy pc, so pc_max "
+        "counts instead": pl.col("covariance_coarse"),
+        "the 2-D method is not valid and the 3-D one has no value, so pc_max counts instead, and "
+        "no least probability drops them": UNRESOLVED & ~DOCKED,
+        "a radius is inferred from a radar cross-section, which understates an object with "
+        "panels or booms": pl.col("hbr_source").str.contains(FROM_RCS, literal=True),
     }
-    counts = events.select(**{text: test.sum() for text, test in counted.items()}).row(0)
+    sums = {text: test.sum() for text, test in counted.items()}
+    total, *counts = events.lazy().select(pl.len(), **sums).collect(engine="streaming").row(0)
     for text, count in zip(counted, counts, strict=True):
         if count:
-            warnings.append(f"in {count:,} of {len(events):,} conjunctions {text}")
+            warnings.append(f"in {count:,} of {total:,} conjunctions {text}")
     return warnings

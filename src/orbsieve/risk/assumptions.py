@@ -1,6 +1,6 @@
 """What a probability needs that a catalogue does not say: sizes, and perhaps uncertainties."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from os import PathLike
@@ -10,44 +10,54 @@ import polars as pl
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.ccsds.cdm.radius import radius_fault
-from orbsieve.risk.sizes import DEFAULTS, default_radius_m, read_radii
+from orbsieve.risk.sizes.files import listed_sizes, read_sizes
+from orbsieve.risk.sizes.objects import DEFAULTS, FROM_NASA, FROM_RCS, GIVEN, SIZES, object_sizes
 from orbsieve.risk.uncertainty.models import UncertaintyModel, uncertainty_model
-from orbsieve.support.arrays import Floats
+from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import OptionError
 
+RadiusSource = str | PathLike[str] | Mapping[int, float]
+Radii = RadiusSource | Sequence[RadiusSource]
 
-@dataclass(frozen=True)
+_ORIGINS = {GIVEN: "given", FROM_NASA: "from NASA's table", FROM_RCS: "from radar cross-sections"}
+
+
+@dataclass(frozen=True, eq=False)
 class Assumptions:
-    hbr_m: float | None = None  # of a pair; an object that is not in `radii_m` has half of it
-    radii_m: Mapping[int, float] = field(default_factory=dict)  # of single objects, by id
+    hbr_m: float | None = None  # of a pair; an object without a radius of its own has half of it
+    known_sizes: pl.DataFrame = field(default_factory=SIZES.to_frame)  # in order of precedence
     uncertainty: UncertaintyModel | None = None
 
     @classmethod
     def of(
         cls,
         hbr_m: float | None = None,
-        radii: str | PathLike[str] | Mapping[int, float] | None = None,
-        uncertainty: str | None = None,
+        radii: Radii | None = None,
+        uncertainty: str | Sequence[float] | None = None,
     ) -> "Assumptions":
-        """From the user's options, which are checked; `radii` is a file or a mapping."""
+        """From the user's options, which are checked; `radii` are files or mappings."""
+        sources = radii if isinstance(radii, list | tuple) else [] if radii is None else [radii]
         return cls(
             None if hbr_m is None else check_radius("the hard-body radius", hbr_m),
-            {} if radii is None else _radii_m(radii),
+            pl.concat([SIZES.to_frame(), *map(_sizes, sources)]),
             None if uncertainty is None else uncertainty_model(uncertainty),
         )
 
-    def object_radii_m(self, catalog: Catalog) -> Floats:
-        """By index."""
-        radius = pl.lit(self.hbr_m / 2) if self.hbr_m else default_radius_m(pl.col("name"))
-        if self.radii_m:
-            radius = pl.col("id").replace_strict(self.radii_m, default=radius)
-        return catalog.objects.with_columns(radius_m=radius)["radius_m"].to_numpy()
+    @property
+    def listed_ids(self) -> Ints:
+        """Of the objects whose radii the user gave, as opposed to a published table."""
+        return self.known_sizes.filter(source=GIVEN)["id"].to_numpy()
+
+    def sizes(self, catalog: Catalog) -> pl.DataFrame:
+        """The `object_sizes`, by index."""
+        return object_sizes(catalog.objects.select("id", "name"), self.known_sizes, self.hbr_m)
 
     def describe(self) -> dict[str, str]:
         """In words, for a summary."""
         radii = f"{self.hbr_m:g} m for a pair" if self.hbr_m else DEFAULTS
-        if self.radii_m:
-            radii = f"given for {len(self.radii_m):,} of the objects; otherwise {radii}"
+        counts = self.known_sizes.drop_nulls("radius_m").group_by("source", maintain_order=True)
+        if known := [f"{_ORIGINS[name]} for {count:,}" for name, count in counts.len().rows()]:
+            radii = f"{', '.join(known)} of the objects; otherwise {radii}"
         uncertainty = f"assumed: {self.uncertainty}" if self.uncertainty else "none assumed"
         return {"hard_body_radii": radii, "uncertainty": uncertainty}
 
@@ -60,9 +70,10 @@ def check_radius(name: str, radius_m: object) -> float:
     return float(radius_m)
 
 
-def _radii_m(radii: str | PathLike[str] | Mapping[int, float]) -> dict[int, float]:
+def _sizes(radii: object) -> pl.DataFrame:
     if isinstance(radii, str | PathLike):
-        return read_radii(Path(radii))
+        return read_sizes(Path(radii))
     if not isinstance(radii, Mapping) or not all(isinstance(id, Integral) for id in radii):
-        raise OptionError("radii must be a file, or a mapping from catalogue numbers to metres")
-    return {int(id): check_radius(f"the radius of {id}", radius) for id, radius in radii.items()}
+        raise OptionError("radii must be files, or mappings from catalogue numbers to metres")
+    named = ((int(id), f"the radius of {id}", radius) for id, radius in radii.items())
+    return listed_sizes({id: check_radius(name, radius) for id, name, radius in named})

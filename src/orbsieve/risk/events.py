@@ -1,63 +1,84 @@
 """The columns of a screening that need covariances."""
 
+from collections.abc import Callable
+
 import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
-from orbsieve.risk.probability import closest_first
+from orbsieve.risk.ranking import DOCKED
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.risk.uncertainty.sources import EventCovariances
-from orbsieve.support.arrays import Floats
+from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.tasks import thread_pool
 
-ROWS_AT_ONCE = 4096  # their covariances stay in the processor's cache
-
-# Each pc_3d takes 10 to 50 ms. An assumed covariance is too rough to be worth many of them.
-MAX_3D_GIVEN = 1000
-MAX_3D_ASSUMED = 10
+ROWS_2D, ROWS_3D = 4096, 128  # to a task, whose covariances stay in the processor's cache
+TRUSTED_FACTOR = 2.0  # by which pc may depend on the way that covariances are interpolated
+NEGLIGIBLE_PC = 1e-15
 
 
 def covariance_columns(
-    events: pl.DataFrame, states_teme: Floats, catalog: Catalog, model: UncertaintyModel | None
+    events: pl.DataFrame,
+    states_teme: Floats,
+    catalog: Catalog,
+    model: UncertaintyModel | None,
+    spans_s: Floats | None,
+    threads: int | None,
 ) -> dict[str, pl.Series]:
     """From events that have `hbr_m`; `pc_max` comes anew, as a covariance's shape can raise it."""
     indices = events.select("index_1", "index_2").to_numpy(order="c")
     tca_us = events["tca"].dt.epoch("us").to_numpy()
     covariances = EventCovariances(catalog, model, indices, tca_us, states_teme)
+    docked = events.select(DOCKED).to_series().to_numpy()
     radii_km = events["hbr_m"].to_numpy() / 1000
-    pc_2d = _pc_2d(states_teme, covariances, radii_km)
-    pc_3d = _pc_3d(states_teme, covariances, radii_km, pc_2d)
+    pc_2d, coarse = Pc2d.blank(len(events)), np.zeros(len(events), bool)
+    pc_3d, share = np.full((2, len(events)), np.nan)
+
+    def in_2d(rows: Ints) -> None:
+        states = states_teme.take(rows, axis=0)
+        pc_2d.put(rows, probability_2d(states, covariances.ric(rows), radii_km[rows]))
+
+    def try_steps(rows: Ints) -> None:
+        coarse[rows] = _is_coarse(covariances, rows, states_teme[rows], radii_km[rows], pc_2d.pc)
+
+    def in_3d(rows: Ints) -> None:
+        spans = None if spans_s is None else spans_s[rows]
+        found = probability_3d(states_teme[rows], covariances.ric(rows), radii_km[rows], spans)
+        pc_3d[rows], share[rows] = found
+
+    with thread_pool(threads) as pool:
+
+        def in_tasks(work: Callable[[Ints], None], rows: Ints, size: int) -> None:
+            list(pool.map(work, (rows[at : at + size] for at in range(0, len(rows), size))))
+
+        in_tasks(in_2d, complete := covariances.complete, ROWS_2D)
+        given = covariances.given
+        in_tasks(try_steps, complete[(given[:, 0] | given[:, 1])[complete]], ROWS_2D)
+        doubtful = pc_2d.invalid | coarse
+        in_tasks(in_3d, np.flatnonzero(doubtful & ~docked), ROWS_3D)
+
     columns = {
         "pc_max": pl.Series(pc_2d.maximum(events["miss_km"].to_numpy(), radii_km)),
         "pc": pl.Series(pc_2d.pc, nan_to_null=True),
         "pc_3d": pl.Series(pc_3d, nan_to_null=True),
+        "share": pl.Series(share, nan_to_null=True),
         "covariance_1": covariances.labels(0),
         "covariance_2": covariances.labels(1),
     }
-    complete = columns["covariance_1"].is_not_null() & columns["covariance_2"].is_not_null()
-    for name, flags in (("pc_doubtful", pc_2d.doubtful), ("pc_mended", pc_2d.remediated)):
-        columns[name] = pl.select(pl.when(complete).then(pl.Series(flags))).to_series()
+    both = columns["covariance_1"].is_not_null() & columns["covariance_2"].is_not_null()
+    flags = {"pc_doubtful": doubtful, "pc_mended": pc_2d.remediated, "covariance_coarse": coarse}
+    for name, raised in flags.items():
+        columns[name] = pl.select(pl.when(both).then(pl.Series(raised))).to_series()
     return columns
 
 
-def _pc_2d(states_teme: Floats, covariances: EventCovariances, radii_km: Floats) -> Pc2d:
-    pc_2d = Pc2d.blank(len(states_teme))
-    complete = covariances.complete
-    for start in range(0, len(complete), ROWS_AT_ONCE):
-        rows = complete[start : start + ROWS_AT_ONCE]
-        states = states_teme.take(rows, axis=0)
-        pc_2d.put(rows, probability_2d(states, covariances.ric(rows), radii_km[rows]))
-    return pc_2d
-
-
-def _pc_3d(
-    states_teme: Floats, covariances: EventCovariances, radii_km: Floats, pc_2d: Pc2d
-) -> Floats:
-    doubtful = closest_first(np.flatnonzero(pc_2d.doubtful), states_teme, radii_km)
-    given = covariances.given[doubtful].all(axis=1)
-    rows = np.concatenate([doubtful[given][:MAX_3D_GIVEN], doubtful[~given][:MAX_3D_ASSUMED]])
-    pc_3d = np.full(len(states_teme), np.nan)
-    for row, matrices in zip(rows, covariances.ric(rows), strict=True):
-        pc_3d[row] = probability_3d(states_teme[row], matrices, radii_km[row])
-    return pc_3d
+def _is_coarse(
+    covariances: EventCovariances, rows: Ints, states: Floats, radii_km: Floats, pc: Floats
+) -> Bools:
+    """Whether the ephemerides' covariances are too far apart in time to settle these `pc`."""
+    leanings = (covariances.leaning(rows, toward) for toward in (0, 1))
+    values = np.array([pc[rows], *(probability_2d(states, each, radii_km).pc for each in leanings)])
+    unsettled = values.max(axis=0) > np.maximum(TRUSTED_FACTOR * values.min(axis=0), NEGLIGIBLE_PC)
+    return np.asarray(unsettled | covariances.coarse(rows))

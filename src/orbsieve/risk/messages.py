@@ -13,7 +13,7 @@ from orbsieve.ccsds.cdm.read import Cdm, CdmObject, NotCdmError, read_cdms
 from orbsieve.risk.pc2d.maximum import maximum_probability
 from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
-from orbsieve.risk.sizes import default_radius_m
+from orbsieve.risk.sizes.objects import default_radius_m
 from orbsieve.support.archives import documents_at
 from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import InputError
@@ -113,8 +113,10 @@ def _probabilities(cdm: Cdm, miss_km: Floats, radii_km: Floats) -> tuple[dict[st
     states = np.array([body.state_teme for body in cdm.objects])
     covariances = np.array([body.covariance_ric for body in cdm.objects])
     pc_2d = probability_2d(states[None], covariances[None], radii_km)
-    doubtful = bool(pc_2d.doubtful[0])
-    pc_3d = probability_3d(states, covariances, radii_km[0]) if doubtful else math.nan
+    doubtful = bool(pc_2d.invalid[0])
+    pc_3d = (
+        probability_3d(states[None], covariances[None], radii_km).pc[0] if doubtful else math.nan
+    )
     columns = {
         "pc_max": pc_2d.maximum(miss_km, radii_km)[0],
         "pc": pc_2d.pc[0],
@@ -159,7 +161,7 @@ def _notes(cdm: Cdm, pc_2d: Pc2d, pc_3d: float) -> Iterator[str]:
         yield "doubtful: the encounter is slow for its uncertainty"
     elif pc_2d.curvilinear[0]:
         yield "doubtful: the uncertainty bends with the orbit"
-    if pc_2d.doubtful[0] and math.isnan(pc_3d):
+    if pc_2d.invalid[0] and math.isnan(pc_3d):
         yield "no pc_3d: an orbit is not an ellipse, or the integral did not converge"
     if pc_2d.remediated[0]:
         yield "mended: a covariance was not positive definite"

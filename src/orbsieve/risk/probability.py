@@ -12,7 +12,6 @@ from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.errors import OptionError
 
-MAX_3D = 20  # each takes some 10 ms, as long as 10,000 of the 2-D values
 FARTHEST_KM = 1.5e6  # nothing orbits the Earth beyond its Hill sphere
 ASYMMETRY = 1e-4  # of a correlation: more than printing a matrix to six digits leaves
 
@@ -27,7 +26,7 @@ class Probability(NamedTuple):
     pc_3d: Floats
     """Where `pc` is doubtful, the probability along the curved orbits; otherwise NaN."""
     pc_mended: Bools
-    """Whether a covariance was not positive definite, and had to be mended."""
+    """Whether a covariance was not positive definite, and had to be remediated."""
 
 
 def collision_probability(
@@ -38,22 +37,38 @@ def collision_probability(
     hbr_m: ArrayLike,
     *,
     covariance_frame: Literal["inertial", "ric"] = "inertial",
-    max_3d: int | None = MAX_3D,
+    max_3d: int | None = None,
 ) -> Probability:
     """The probability that two objects collide, for one encounter or for arrays of them.
 
     Args:
-        state_1, state_2: position and velocity near the closest approach, `[..., 6]`, in km and
-            km/s, in any one inertial frame centred on the Earth.
-        covariance_1, covariance_2: of the state, `[..., 6, 6]`, or of the position alone,
-            `[..., 3, 3]`, in the same units.
-        hbr_m: the combined hard-body radius, in metres.
+        state_1: Position and velocity near the closest approach, `[..., 6]`, in km and km/s, in
+            an inertial frame centred on the Earth.
+        covariance_1: Of that state, `[..., 6, 6]`, or of the position alone, `[..., 3, 3]`, in
+            the same units.
+        state_2: The other object's, at the same time and in the same frame.
+        covariance_2: The other object's.
+        hbr_m: The combined hard-body radius, in metres.
         covariance_frame: `"ric"` if each covariance is along its own object's radial, in-track
             and cross-track axes, as in a CDM.
-        max_3d: how many doubtful events get `pc_3d`, the closest for their size first; None for
-            all of them.
+        max_3d: How many of the events for which the 2-D method is not valid get `pc_3d`, the
+            closest for their size first. By default all do.
 
-    The leading dimensions broadcast against each other.
+    Returns:
+        `pc`, `pc_doubtful`, `pc_3d` and `pc_mended`, in the shape to which the arguments' leading
+        dimensions broadcast.
+
+    Raises:
+        OptionError: An argument has the wrong shape or unit, or is not finite or not symmetric.
+
+    Example:
+        >>> first, second = [7000.0, 0, 0, 0, 7.546, 0], [7000.2, 0, 0, 0, 0, 7.546]
+        >>> covariance = [[0.05**2, 0, 0], [0, 0.5**2, 0], [0, 0, 0.03**2]]
+        >>> found = orbsieve.collision_probability(
+        ...     first, covariance, second, covariance, hbr_m=10, covariance_frame="ric"
+        ... )
+        >>> print(f"{found.pc:.1e}", found.pc_doubtful)
+        2.6e-05 False
     """
     if covariance_frame not in ("inertial", "ric"):
         raise OptionError(f"covariance_frame must be inertial or ric, not {covariance_frame!r}")
@@ -67,14 +82,14 @@ def collision_probability(
     )
     pc_2d = probability_2d(states, covariances, radii_km, in_ric=in_ric)
     pc_3d = np.full(len(states), np.nan)
-    for row in closest_first(np.flatnonzero(pc_2d.doubtful), states, radii_km)[:max_3d]:
-        pc_3d[row] = probability_3d(states[row], covariances[row], radii_km[row], in_ric=in_ric)
-    columns = (pc_2d.pc, pc_2d.doubtful, pc_3d, pc_2d.remediated)
+    rows = _closest_first(np.flatnonzero(pc_2d.invalid), states, radii_km)[:max_3d]
+    pc_3d[rows] = probability_3d(states[rows], covariances[rows], radii_km[rows], in_ric=in_ric).pc
+    columns = (pc_2d.pc, pc_2d.invalid, pc_3d, pc_2d.remediated)
     return Probability._make(column.reshape(shape)[()] for column in columns)
 
 
-def closest_first(rows: Ints, states: Floats, radii_km: Floats) -> Ints:
-    """The rows by miss distance over radius, since a doubtful `pc` is no guide to the order.
+def _closest_first(rows: Ints, states: Floats, radii_km: Floats) -> Ints:
+    """The rows by miss distance over radius, since a `pc` that is not valid is no guide.
 
     Objects in the very same place share one element set, being docked, and come last.
     """

@@ -11,14 +11,14 @@ from risk.encounters import (
 
 from orbsieve.earth.frames import for_states, ric_axes
 from orbsieve.risk.pc2d.probability import probability_2d
-from orbsieve.risk.pc3d.orbit import uncertain_orbit
+from orbsieve.risk.pc3d.orbit import Orbits, linearise, set_orbit
 from orbsieve.risk.pc3d.probability import probability_3d
 
 
 def both(states, sigmas_km, radius_km):
     covariances = np.array([covariance_ric(s, *k) for s, k in zip(states, sigmas_km, strict=True)])
-    pc_2d = probability_2d(states[None], covariances[None], np.array([radius_km]))
-    return pc_2d, probability_3d(states, covariances, radius_km)
+    given = states[None], covariances[None], np.array([radius_km])
+    return probability_2d(*given), probability_3d(*given).pc[0]
 
 
 def sampled(states, sigmas_km, count):
@@ -44,14 +44,25 @@ def sampled(states, sigmas_km, count):
 def test_the_orbit_follows_two_body_motion(state):
     state = np.array(state, dtype=float)
     covariance = covariance_ric(state, 0.01, 0.1, 0.02)
-    orbit = uncertain_orbit(state, covariance, in_ric=True)
-    states, slopes = orbit.linearised(np.zeros((2, 6)), np.array([0.0, 900.0]))
-    np.testing.assert_allclose(states, [state, coast(state, 900, steps=300)], rtol=0, atol=1e-6)
-    in_ric = for_states(ric_axes(state)) @ slopes[0]
+    orbits = Orbits.empty()
+    assert set_orbit(orbits, 0, state, covariance, True)
+    np.testing.assert_allclose(np.ravel(linearise(orbits, 0, 0.0)), state, rtol=0, atol=1e-6)
+    in_ric = for_states(ric_axes(state)) @ orbits.slopes[0].T
     np.testing.assert_allclose(in_ric @ in_ric.T, covariance, rtol=0, atol=1e-10)
+    later = np.ravel(linearise(orbits, 0, 900.0))
+    np.testing.assert_allclose(later, coast(state, 900, steps=300), rtol=0, atol=1e-6)
+
+    def state_with(errors):
+        orbits.errors[0] = errors
+        return np.ravel(linearise(orbits, 0, 900.0))
+
+    far = np.array([3, -2, 1, 2, -1, 3]) * 3000.0
+    differences = [(state_with(far + step) - state_with(far - step)) / 2 for step in np.eye(6)]
+    state_with(far)
+    np.testing.assert_allclose(orbits.slopes[0], differences, rtol=1e-5, atol=1e-10)
 
 
-def test_a_bent_encounter_agrees_with_monte_carlo():
+def test_a_curvilinear_encounter_agrees_with_monte_carlo():
     states = crossing(1.0, radial_km=0.02, lead_km=110, faster=1.3)
     sigmas_km, radius_km = [(0.02, 1, 0.05), (0.02, 70, 0.05)], 0.3
     pairs = sampled(states, sigmas_km, 150_000)
@@ -86,21 +97,43 @@ def test_where_lines_are_straight_the_two_methods_agree(radius_km):
     states = crossing(2.0, radial_km=radius_km)
     pc_2d, curved = both(states, [(0.004, 0.2, 0.003)] * 2, radius_km)
     assert curved == pytest.approx(pc_2d.pc[0], rel=0.01)
-    assert not pc_2d.doubtful[0]
+    assert not pc_2d.invalid[0]
 
 
 @pytest.mark.parametrize("size", [3, 6])
-def test_what_is_not_doubted_is_right(size):
+def test_where_the_2d_method_is_called_valid_it_is_right(size):
     states, covariances, radii_km = random_encounters(100, seed=size)
     covariances = covariances[..., :size, :size]
     pc_2d = probability_2d(states, covariances, radii_km)
-    curved = np.array(list(map(probability_3d, states, covariances, radii_km)))
+    curved = probability_3d(states, covariances, radii_km, shortcut=False).pc
     wrong = ~np.isclose(pc_2d.pc, curved, rtol=0.1, atol=1e-12)
-    assert not (wrong & ~pc_2d.doubtful).any()
+    assert not (wrong & ~pc_2d.invalid).any()
     assert wrong.sum() >= 3
-    assert pc_2d.doubtful.sum() <= 40
+    assert pc_2d.invalid.sum() <= 40
 
 
 def test_an_orbit_that_escapes_has_no_pc_3d():
     states = crossing(1.0) * [1, 1, 1, 2, 2, 2]
-    assert np.isnan(probability_3d(states, np.array([np.eye(3)] * 2), 0.01))
+    assert np.isnan(probability_3d(states[None], np.array([[np.eye(3)] * 2]), np.ones(1)).pc[0])
+
+
+@pytest.mark.parametrize(("size", "stretch"), [(3, 1), (6, 1), (6, 5)])
+def test_the_shortcut_agrees_with_the_integral_over_time(size, stretch):
+    """With in-track sigmas of up to 100 km, times the stretch."""
+    states, covariances, radii_km = random_encounters(150, seed=size + stretch)
+    given = states, covariances[..., :size, :size] * stretch**2, radii_km
+    quick, integrated = (probability_3d(*given, shortcut=each).pc for each in (True, False))
+    np.testing.assert_allclose(quick, integrated, rtol=0.03, atol=1e-20, equal_nan=False)
+    assert (quick != integrated).sum() > 90
+
+
+def test_the_shares_of_adjoining_spans_add_up():
+    states = crossing(0.00002, radial_km=0.05)
+    covariances = np.array([covariance_ric(state, 0.02, 0.1, 0.02) for state in states])
+    spans_s = np.array([[-9000.0, 0], [0, 1000], [-9000, 1000], [0, 0]])
+    found = probability_3d(
+        np.array([states] * 4), np.array([covariances] * 4), np.full(4, 0.02), spans_s
+    )
+    assert found.share[0] + found.share[1] == pytest.approx(found.share[2], rel=1e-3)
+    assert found.share[3] == 0 < found.share[1] < found.pc[1]
+    np.testing.assert_allclose(found.pc, found.pc[3], rtol=1e-3)

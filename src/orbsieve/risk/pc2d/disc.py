@@ -25,7 +25,7 @@ class Gaussian(NamedTuple):
 
 
 @kernel
-def _normal_mass(low: float, high: float) -> float:
+def normal_mass(low: float, high: float) -> float:
     """Between two bounds with low + high ≥ 0, where the complements do not cancel."""
     return (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
 
@@ -61,6 +61,6 @@ def disc_probability(gaussian: Gaussian, radius: float) -> float:
         along = reach_x * math.cos((node + 0.5) * step)
         half_chord = math.sin((node + 0.5) * step)
         both_sides = math.exp(-((x - along) ** 2) / 2) + math.exp(-((x + along) ** 2) / 2)
-        across = _normal_mass(y - reach_y * half_chord, y + reach_y * half_chord)
+        across = normal_mass(y - reach_y * half_chord, y + reach_y * half_chord)
         total += both_sides * across * half_chord
     return min(1.0, total * step * reach_x / math.sqrt(2 * math.pi))

@@ -4,26 +4,21 @@ import math
 from typing import NamedTuple
 
 from orbsieve.kernels.jit import kernel, routine
-from orbsieve.kernels.vectors import (
-    Vector,
-    add,
-    cross,
-    dot,
-    norm,
-    ric_directions,
-    scale,
-    subtract,
-    unit,
+from orbsieve.kernels.matrices import (
+    IDENTITY,
+    ZERO,
+    Matrix,
+    apply,
+    apply_transposed,
+    combine,
+    major_direction,
 )
+from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, ric_directions, subtract, unit
 from orbsieve.risk.pc2d.disc import Gaussian
 from orbsieve.support.arrays import Floats
 
-Matrix = tuple[Vector, Vector, Vector]
-
 SIGMA_FLOOR = 1e-4  # of the hard-body radius; NASA's CARA tools clip at the same value
 ROUNDING = 1e-12  # a singular correlation matrix may have a determinant this far below zero
-IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
 
 
 class Body(NamedTuple):
@@ -47,16 +42,6 @@ class Plane(NamedTuple):
 
 
 @kernel
-def _apply(matrix: Matrix, vector: Vector) -> Vector:
-    return dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)
-
-
-@kernel
-def combine(a: Vector, weight_a: float, b: Vector, weight_b: float) -> Vector:
-    return add(scale(a, weight_a), scale(b, weight_b))
-
-
-@kernel
 def _block(covariance: Floats, row: int) -> Matrix:
     return (
         (covariance[row, 0], covariance[row, 1], covariance[row, 2]),
@@ -76,8 +61,7 @@ def body_of(state: Floats, covariance: Floats, in_ric: bool) -> Body:
 @routine
 def inertial_product(axes: Matrix, block: Matrix, vector: Vector) -> Vector:
     """A block of a covariance, given along `axes`, times an inertial vector."""
-    x, y, z = _apply(block, _apply(axes, vector))
-    return add(combine(axes[0], x, axes[1], y), scale(axes[2], z))
+    return apply_transposed(axes, apply(block, apply(axes, vector)))
 
 
 @kernel
@@ -110,11 +94,9 @@ def encounter_plane(first: Body, second: Body, radius_km: float) -> Plane:
     spread_x, spread_y = combined_product(first, second, x), combined_product(first, second, y)
     xx, xy, yy = dot(x, spread_x), dot(y, spread_x), dot(y, spread_y)
 
-    middle, lean = (xx + yy) / 2, (xx - yy) / 2
-    half_gap = math.sqrt(lean**2 + xy**2)
-    # Of the two forms of the eigenvector, the one that does not cancel.
-    cos, sin = (half_gap + lean, xy) if lean >= 0 else (xy, half_gap - lean)
-    major = unit(combine(x, cos, y, sin)) if half_gap > 0 else x
+    middle, half_gap = (xx + yy) / 2, math.sqrt(((xx - yy) / 2) ** 2 + xy**2)
+    cos, sin = major_direction(xx, xy, yy)
+    major = combine(x, cos, y, sin)
     minor = cross(normal, major)
 
     floor = (SIGMA_FLOOR * radius_km) ** 2

@@ -1,4 +1,4 @@
-"""The 2-D probability of many encounters: the one compiled entry point of the package."""
+"""The 2-D probability of many encounters."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from orbsieve.support.arrays import Bools, Floats, Ints
 
 
 class Pc2d(NamedTuple):
-    """What motion in straight lines gives, by encounter."""
+    """What rectilinear motion gives, by encounter."""
 
     pc: Floats  # NaN where there is no relative velocity, and so no encounter plane
     aspect_ratio: Floats  # of the combined uncertainty in the encounter plane
@@ -23,7 +23,8 @@ class Pc2d(NamedTuple):
     remediated: Bools
 
     @property
-    def doubtful(self) -> Bools:
+    def invalid(self) -> Bools:
+        """Where the assumptions of the method fail."""
         return self.slow | self.curvilinear
 
     def maximum(self, miss_km: Floats, radii_km: Floats) -> Floats:
@@ -54,12 +55,14 @@ def probability_2d(
     return found
 
 
+def plain_arrays(*arrays: Floats) -> list[Floats]:
+    """Read-only or strided arrays would each compile a kernel anew."""
+    return [np.require(array, np.float64, ["C", "W", "A"]) for array in arrays]
+
+
 def _run(states: Floats, covariances: Floats, radii_km: Floats, in_ric: bool) -> tuple[Pc2d, Bools]:
     found, indefinite = Pc2d.blank(len(states)), np.empty(len(states), bool)
-    # Read-only or strided arrays would each compile the kernel anew.
-    states, covariances, radii_km = (
-        np.require(array, np.float64, ["C", "W", "A"]) for array in (states, covariances, radii_km)
-    )
+    states, covariances, radii_km = plain_arrays(states, covariances, radii_km)
     _fill(states, covariances, radii_km, in_ric, found, indefinite)
     return found, indefinite
 

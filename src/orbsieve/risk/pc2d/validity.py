@@ -1,4 +1,4 @@
-"""Whether the assumptions of the 2-D probability hold: a brief encounter, and straight lines.
+"""The validity of the 2-D method, which assumes a brief encounter and rectilinear motion.
 
 Both tests look at the *likeliest collision*: the errors of the two states that make the objects
 meet and that the covariances find least surprising. That is where the probability comes from,
@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.matrices import ZERO, combine, trace
 from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.risk.pc2d.plane import (
-    ZERO,
     Body,
     Plane,
-    combine,
     combined_product,
     inertial_product,
     relative_speed,
@@ -23,7 +22,7 @@ from orbsieve.risk.pc2d.plane import (
 
 BRIEF_ORBITS = 0.01  # the limit that NASA's CARA tools set on an encounter's reach in time
 CURVATURE_TOLERANCE = 0.05  # in the logarithm of the probability; CARA recommends 0.01 to 0.1
-NEGLIGIBLE_SIGMAS = 8.0  # beyond it the probability is below 1e-14, bent or straight
+NEGLIGIBLE_SIGMAS = 8.0  # beyond it the probability is below 1e-14 by either method
 
 
 class Collision(NamedTuple):
@@ -69,17 +68,12 @@ def likeliest_collision(
     return likeliest, later
 
 
-@kernel
-def _variance_km2(body: Body) -> float:
-    matrix = body.position_position
-    return matrix[0][0] + matrix[1][1] + matrix[2][2]
-
-
 @routine
 def is_slow(first: Body, second: Body, radius_km: float) -> bool:
     """Whether passing through the uncertainty takes long enough for the orbits to turn."""
     miss_km = norm(subtract(second.position, first.position))
-    reach_km = miss_km + radius_km + 3 * math.sqrt(_variance_km2(first) + _variance_km2(second))
+    variance_km2 = trace(first.position_position) + trace(second.position_position)
+    reach_km = miss_km + radius_km + 3 * math.sqrt(variance_km2)
     period_s = 2 * math.pi * math.sqrt(norm(first.position) ** 3 / MU_KM3_S2)
     return reach_km > BRIEF_ORBITS * period_s * relative_speed(first, second)
 

@@ -1,101 +1,162 @@
-"""A two-body orbit whose equinoctial elements are Gaussian.
+"""Two orbits whose equinoctial elements are Gaussian.
 
 An error in these elements stays on a curved orbit however far along it reaches, which an error in
-position and velocity does not. The elements are the logarithm of the mean motion, the
-eccentricity vector (k, h), the tilt of the plane (p, q) and the mean longitude. They are taken in
-the object's own radial, in-track and cross-track axes at time zero, where no orbit is singular.
+position and velocity does not. They are taken in the object's own radial, in-track and
+cross-track axes at time zero, where no orbit is singular.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from orbsieve.earth.constants import MU_KM3_S2
-from orbsieve.earth.frames import for_states, ric_axes
-from orbsieve.risk.uncertainty.remediation import state_root
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.matrices import Matrix, apply, apply_transposed, combine
+from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, scale
+from orbsieve.risk.pc3d.elements import (
+    Elements,
+    element_errors,
+    elements_of,
+    equinoctial_axes,
+    in_plane,
+    plus,
+)
 from orbsieve.support.arrays import Floats
 
-MAX_ECCENTRICITY = 0.99
-STEP = 3e-8  # of a forward difference: the root of the rounding, as all elements are of order 1
-_STEPS = np.vstack([np.zeros(6), STEP * np.eye(6)])
+JITTER = 1e-13  # of each variance: it keeps rounding from making a singular covariance indefinite
 
 
-class UncertainOrbit(NamedTuple):
-    """The elements are `mean + root @ errors`, for independent standard normal errors."""
+class Orbits(NamedTuple):
+    """Room for one encounter. The first index is the object, the second its independent errors.
+
+    An object's elements are `mean + errors @ root`, for standard normal errors.
+    """
 
     mean: Floats
     root: Floats
-    to_inertial: Floats  # 6 × 6
+    axes: Floats  # radial, in-track and cross-track, as inertial rows
+    errors: Floats  # those about which the orbits are linearised
+    slopes: Floats  # of the inertial state, by each error
 
-    @property
-    def period_s(self) -> float:
-        return float(2 * np.pi / np.exp(self.mean[0]))
-
-    def linearised(self, errors: Floats, times_s: Floats) -> tuple[Floats, Floats]:
-        """For each row of errors and its time, the inertial state and its slopes by the errors."""
-        states, slopes = _with_slopes(self.mean + errors @ self.root.T, times_s)
-        return states @ self.to_inertial.T, self.to_inertial @ slopes @ self.root
+    @classmethod
+    def empty(cls) -> "Orbits":
+        shapes = (2, 6), (2, 6, 6), (2, 3, 3), (2, 6), (2, 6, 6)
+        return cls._make(map(np.zeros, shapes))
 
 
-def uncertain_orbit(state: Floats, covariance: Floats, *, in_ric: bool) -> UncertainOrbit | None:
-    """From an inertial state and its covariance; None if the orbit is not an ellipse."""
-    if not np.cross(state[:3], state[3:]).any():
-        return None
-    to_ric = for_states(ric_axes(state))
-    state_ric = to_ric @ state
-    mean = _elements(state_ric[0], state_ric[3], state_ric[4])
-    if mean is None:
-        return None
-    root = state_root(state_ric, covariance) if in_ric else to_ric @ state_root(state, covariance)
-    _, slopes = _with_slopes(mean[None], np.zeros(1))
-    return UncertainOrbit(mean, np.linalg.solve(slopes[0], root), to_ric.T)
+@kernel
+def halves(state: Floats) -> tuple[Vector, Vector]:
+    return (state[0], state[1], state[2]), (state[3], state[4], state[5])
 
 
-def _elements(radius_km: float, radial_km_s: float, in_track_km_s: float) -> Floats | None:
-    """Of a state on the x axis that moves in the x–y plane."""
-    k = radius_km * in_track_km_s**2 / MU_KM3_S2 - 1
-    h = -radius_km * radial_km_s * in_track_km_s / MU_KM3_S2
-    eccentricity = np.hypot(k, h)
-    if not eccentricity < MAX_ECCENTRICITY:
-        return None
-    axis_km = radius_km * (1 + k) / (1 - eccentricity**2)
-    eccentric = 2 * np.arctan2(h, 1 + np.sqrt(1 - eccentricity**2) + k)  # longitude, at true 0
-    mean_longitude = eccentric - k * np.sin(eccentric) + h * np.cos(eccentric)
-    return np.array([np.log(MU_KM3_S2 / axis_km**3) / 2, k, h, 0.0, 0.0, mean_longitude])
+@kernel
+def _put(row: Floats, values: tuple[float, ...]) -> None:
+    for column in range(len(values)):
+        row[column] = values[column]
 
 
-def _with_slopes(elements: Floats, times_s: Floats) -> tuple[Floats, Floats]:
-    states = _states(elements[:, None] + _STEPS, times_s[:, None])
-    return states[:, 0], (states[:, 1:] - states[:, :1]).swapaxes(1, 2) / STEP
+@kernel
+def _vector(row: Floats) -> Vector:
+    return row[0], row[1], row[2]
 
 
-def _eccentric_longitude(k: Floats, h: Floats, mean_longitude: Floats) -> Floats:
-    """Kepler's equation by Newton's method, from Danby's start, which suits any ellipse."""
-    ahead = np.sign(k * np.sin(mean_longitude) - h * np.cos(mean_longitude))
-    longitude: Floats = mean_longitude + 0.85 * np.hypot(k, h) * ahead
-    for _ in range(20):
-        cos, sin = np.cos(longitude), np.sin(longitude)
-        step = (mean_longitude - longitude + k * sin - h * cos) / (1 - k * cos - h * sin)
-        longitude = longitude + step
-        if not (np.abs(step) > 1e-9).any():  # the next step would be its square
-            break
-    return longitude
+@kernel
+def period_s(orbits: Orbits) -> float:
+    """The shorter of the two."""
+    return 2 * math.pi * math.exp(-max(orbits.mean[0, 0], orbits.mean[1, 0]))
 
 
-def _states(elements: Floats, times_s: Floats) -> Floats:
-    """Broucke and Cefola's conversion, with the elements along the last axis."""
-    log_motion, k, h, p, q, mean_longitude = elements.T
-    motion = np.exp(log_motion)
-    axis_km = np.cbrt(MU_KM3_S2 / motion**2)
-    longitude = _eccentric_longitude(k, h, mean_longitude + motion * times_s.T)
-    cos, sin = np.cos(longitude), np.sin(longitude)
-    beta = 1 / (1 + np.sqrt(1 - k**2 - h**2))
-    lag, nearer = k * sin - h * cos, k * cos + h * sin  # e sin E and e cos E
-    x, y = axis_km * (cos + beta * h * lag - k), axis_km * (sin - beta * k * lag - h)
-    speed = motion * axis_km / (1 - nearer)
-    vx, vy = speed * (beta * h * nearer - sin), speed * (cos - beta * k * nearer)
+@routine
+def _cholesky(covariance: Floats, size: int, root: Floats) -> bool:
+    """Fill `root` so that rootᵀ root is the leading block; False if that is indefinite."""
+    root[:] = 0.0
+    for row in range(size):
+        for column in range(row, size):
+            rest = covariance[column, row] * (1 + JITTER if column == row else 1.0)
+            for above in range(row):
+                rest -= root[above, row] * root[above, column]
+            if column == row and rest > 0:
+                root[row, row] = math.sqrt(rest)
+            elif root[row, row] > 0:
+                root[row, column] = rest / root[row, row]
+            elif rest != 0:
+                return False
+    return True
 
-    norm = 1 + p**2 + q**2
-    f = np.stack([1 - p**2 + q**2, 2 * p * q, -2 * p]) / norm
-    g = np.stack([2 * p * q, 1 + p**2 - q**2, 2 * q]) / norm
-    return np.concatenate([x * f + y * g, vx * f + vy * g]).T
+
+@kernel
+def _keeping_the_period(radius_km: float, velocity: Vector, error: Vector) -> Vector:
+    """The error of velocity under which one along the path is a lead on the same orbit."""
+    gravity, squared = (-MU_KM3_S2 / radius_km**2, 0.0, 0.0), dot(velocity, velocity)
+    lead_s = dot(error, velocity) / squared
+    faster = (dot(gravity, error) - lead_s * dot(gravity, velocity)) / squared
+    return combine(gravity, lead_s, velocity, faster)
+
+
+@routine
+def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_ric: bool) -> bool:
+    """False if the covariance is indefinite. The mean is NaN if the orbit is no ellipse.
+
+    A covariance of the position alone gets the errors of velocity that keep the orbit's period.
+    """
+    position, velocity = halves(state)
+    axes, radius_km = ric_directions(position, velocity), norm(position)
+    velocity = apply(axes, velocity)
+    mean = elements_of(radius_km, velocity)
+    _put(orbits.mean[side], mean)
+    for axis in range(3):
+        _put(orbits.axes[side, axis], axes[axis])
+
+    size, root = 3, orbits.root[side]
+    for row in range(3, len(covariance)):
+        size = 6 if covariance[row, row] != 0 else size
+    if not _cholesky(covariance, size, root):
+        return False
+    nominal = in_plane(mean, 0.0)
+    for error in range(size):
+        shift, kick = halves(root[error])
+        if not in_ric:
+            shift, kick = apply(axes, shift), apply(axes, kick)
+        if size == 3:
+            kick = _keeping_the_period(radius_km, velocity, shift)
+        _put(root[error], element_errors(nominal, shift, kick))
+    return True
+
+
+@kernel
+def _elements(orbits: Orbits, side: int) -> Elements:
+    shape, phase = halves(orbits.mean[side])
+    for error in range(6):
+        of_shape, of_phase = halves(orbits.root[side, error])
+        shape = combine(shape, 1.0, of_shape, orbits.errors[side, error])
+        phase = combine(phase, 1.0, of_phase, orbits.errors[side, error])
+    return shape[0], shape[1], shape[2], phase[0], phase[1], phase[2]
+
+
+@kernel
+def _inertial_axes(orbits: Orbits, side: int, p: float, q: float) -> Matrix:
+    rows = orbits.axes[side]
+    ric = _vector(rows[0]), _vector(rows[1]), _vector(rows[2])
+    f, g, w = equinoctial_axes(p, q)
+    return apply_transposed(ric, f), apply_transposed(ric, g), apply_transposed(ric, w)
+
+
+@routine
+def linearise(orbits: Orbits, side: int, time_s: float) -> tuple[Vector, Vector]:
+    """An object's inertial state under its present errors; and its `slopes` are filled."""
+    elements = _elements(orbits, side)
+    p, q = elements[3], elements[4]
+    axes, planar = _inertial_axes(orbits, side, p, q), in_plane(elements, time_s)
+    (x, y, vx, vy), turn = planar.state, 2 / (1 + p**2 + q**2)
+    for error in range(6):
+        (log_motion, k, h), (dp, dq, longitude) = halves(orbits.root[side, error])
+        moved = plus((0.0, 0.0, 0.0, 0.0), planar.by_log_motion, log_motion)
+        moved = plus(plus(moved, planar.by_k, k), planar.by_h, h)
+        dx, dy, dvx, dvy = plus(moved, planar.by_longitude, longitude)
+        about_f, about_g, about_w = scale((dq, dp, p * dq - q * dp), turn)
+        shift = dx - about_w * y, dy + about_w * x, about_f * y - about_g * x
+        kick = dvx - about_w * vy, dvy + about_w * vx, about_f * vy - about_g * vx
+        slopes = apply_transposed(axes, shift) + apply_transposed(axes, kick)
+        _put(orbits.slopes[side, error], slopes)
+    return combine(axes[0], x, axes[1], y), combine(axes[0], vx, axes[1], vy)

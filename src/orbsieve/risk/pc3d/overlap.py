@@ -1,86 +1,106 @@
-"""The relative state of two uncertain orbits, as the Gaussian that is right where they meet.
+"""The Gaussian of the relative state at one time, and how far it is from the hard-body sphere."""
 
-At each time both orbits are linearised about the *peak overlap point*: the likeliest errors that
-put the two objects in the same place (Hall, "Expected collision rates for tracked satellites",
-2021). It is found by Gauss–Newton steps, for many times at once.
-"""
-
+import math
 from typing import NamedTuple
 
-import numpy as np
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.matrices import (
+    Matrix,
+    add_outer,
+    apply,
+    apply_transposed,
+    principal_axes,
+    trace,
+)
+from orbsieve.kernels.vectors import Vector, add, dot, norm, scale
+from orbsieve.risk.pc2d.plane import SIGMA_FLOOR
+from orbsieve.risk.pc3d.orbit import Orbits
+from orbsieve.risk.pc3d.peak import ROUNDING, find_peak, velocity_spread
 
-from orbsieve.risk.pc3d.orbit import UncertainOrbit
-from orbsieve.support.arrays import Bools, Floats, Ints
-
-MAX_STEPS = 20
-FIRST_STEPS = 4  # errors that are huge may still shrink during these, as the curve is found
-HUGE_SIGMAS = 100.0  # such a time has no probability, and is not waited for
-SETTLED = 1e-2  # a step below this share of the errors, or of one sigma, ends the search
-ROUNDING = 1e-14  # of the largest variance: a floor below this would be lost
-FAR_KM = 1e9  # stands for errors so large that the orbit is no ellipse
+REACHED_SIGMAS = 3.0
 
 
 class Overlap(NamedTuple):
-    """By time. Vectors are along the principal axes of the position, the narrowest first."""
+    """Positions are along the principal `axes`, the narrowest first. Velocities are inertial."""
 
-    times_s: Floats
-    position_km: Floats
-    sigmas_km: Floats
-    velocity_km_s: Floats  # the mean, given that the relative position is zero
-    velocity_gain: Floats  # what a relative position adds to that mean
-    velocity_covariance: Floats  # what is left when the position is given
-    settled: Bools
-
-    def take(self, rows: Bools | Ints | slice) -> "Overlap":
-        return Overlap._make(column[rows] for column in self)
-
-    def joined(self, other: "Overlap") -> "Overlap":
-        both = Overlap._make(np.concatenate(columns) for columns in zip(self, other, strict=True))
-        return both.take(np.argsort(both.times_s))
+    axes: Matrix
+    position_km: Vector
+    sigmas_km: Vector
+    velocity_km_s: Vector  # the mean, given that the relative position is zero
+    velocity_gain: Matrix  # what a km along each axis adds to that mean
+    velocity_covariance: Matrix  # what is left when the position is given
+    settled: bool
 
 
-def overlap_at(
-    first: UncertainOrbit, second: UncertainOrbit, times_s: Floats, floor_km: float
-) -> Overlap:
-    """`floor_km` is added to every sigma in quadrature, so that none is zero."""
-    split = first.root.shape[1]
-    errors = np.zeros((len(times_s), split + second.root.shape[1]))
-    abandoned = np.zeros(len(times_s), dtype=bool)
-    for count in range(MAX_STEPS):
-        state_1, slopes_1 = first.linearised(errors[:, :split], times_s)
-        state_2, slopes_2 = second.linearised(errors[:, split:], times_s)
-        slopes = np.concatenate([-slopes_1, slopes_2], axis=2)
-        mean = state_2 - state_1 - np.matvec(slopes, errors)
-        lost = ~((np.abs(mean) < FAR_KM).all(axis=1) & (np.abs(slopes) < FAR_KM).all(axis=(1, 2)))
-        mean[lost], slopes[lost] = FAR_KM, 0.0
-        covariance = slopes @ slopes.mT
-        spread = np.einsum("nii->n", covariance[:, :3, :3])
-        covariance[:, :3, :3] += (floor_km**2 + ROUNDING * spread)[:, None, None] * np.eye(3)
-        pull = np.linalg.solve(covariance[:, :3, :3], mean[:, :3, None])[..., 0]
-        previous, errors = errors, -np.vecmat(pull, slopes[:, :3])
-        size, step = np.linalg.norm([errors, errors - previous], axis=2)
-        settled = step < SETTLED * np.maximum(size, 1)
-        if count >= FIRST_STEPS:
-            abandoned |= size > HUGE_SIGMAS
-        if (settled | abandoned).all():
-            break
-    return _in_principal_axes(times_s, mean, covariance, settled, floor_km)
+@kernel
+def _divided(rows: Matrix, by: Vector) -> Matrix:
+    return scale(rows[0], 1 / by[0]), scale(rows[1], 1 / by[1]), scale(rows[2], 1 / by[2])
 
 
-def _in_principal_axes(
-    times_s: Floats, mean: Floats, covariance: Floats, settled: Bools, floor_km: float
-) -> Overlap:
-    variances, axes = np.linalg.eigh(covariance[:, :3, :3])
-    variances = np.maximum(variances, floor_km**2)
-    position, velocity = np.vecmat(mean[:, :3], axes), np.vecmat(mean[:, 3:], axes)
-    coupling = axes.mT @ covariance[:, 3:, :3] @ axes
-    gain = coupling / variances[:, None, :]
-    return Overlap(
-        times_s,
-        position,
-        np.sqrt(variances),
-        velocity - np.matvec(gain, position),
-        gain,
-        axes.mT @ covariance[:, 3:, 3:] @ axes - gain @ coupling.mT,
-        settled,
+@kernel
+def in_sigmas(vector: Vector, sigmas: Vector) -> float:
+    return norm((vector[0] / sigmas[0], vector[1] / sigmas[1], vector[2] / sigmas[2]))
+
+
+@kernel
+def _sigma_km(covariance: Matrix, axis: Vector, floor_km2: float) -> float:
+    return math.sqrt(max(dot(axis, apply(covariance, axis)), 0.0) + floor_km2)
+
+
+@routine
+def overlap_at(orbits: Orbits, time_s: float, radius_km: float) -> Overlap:
+    floor_km = SIGMA_FLOOR * radius_km
+    peak = find_peak(orbits, time_s, floor_km, False)
+    covariance = peak.covariance
+    axes, floor_km2 = principal_axes(covariance), floor_km**2 + ROUNDING * trace(covariance)
+    sigmas = (
+        _sigma_km(covariance, axes[0], floor_km2),
+        _sigma_km(covariance, axes[1], floor_km2),
+        _sigma_km(covariance, axes[2], floor_km2),
     )
+    gain, left = velocity_spread(orbits, _divided(axes, sigmas))
+    position, gain = apply(axes, peak.mean_km), _divided(gain, sigmas)
+    return Overlap(axes, position, sigmas, peak.velocity_km_s, gain, left, peak.settled)
+
+
+@kernel
+def velocity_at(overlap: Overlap, point_km: Vector) -> Vector:
+    """The mean relative velocity, given the relative position."""
+    return add(overlap.velocity_km_s, apply_transposed(overlap.velocity_gain, point_km))
+
+
+@kernel
+def sigmas_to_cube(overlap: Overlap, radius_km: float) -> float:
+    """To the cube around the sphere; zero inside it."""
+    x, y, z = overlap.position_km
+    gaps = max(abs(x) - radius_km, 0.0), max(abs(y) - radius_km, 0.0), max(abs(z) - radius_km, 0.0)
+    return in_sigmas(gaps, overlap.sigmas_km)
+
+
+@routine
+def sigmas_to_surface(overlap: Overlap, radius_km: float) -> tuple[float, float]:
+    """A lower and an upper bound."""
+    narrowest_km, _, widest_km = overlap.sigmas_km
+    distance_km = norm(overlap.position_km)
+    gap_km = abs(distance_km - radius_km)
+    to_centre = in_sigmas(overlap.position_km, overlap.sigmas_km)
+    to_cube = sigmas_to_cube(overlap, radius_km)
+    lower = max(to_centre - radius_km / narrowest_km, to_cube, gap_km / widest_km)
+    # The point of the surface in line with the mean shows what is attained.
+    return lower, gap_km * (to_centre / distance_km if distance_km > 0 else 1 / narrowest_km)
+
+
+@routine
+def sigmas_per_second(overlap: Overlap, radius_km: float) -> float:
+    """How fast the Gaussian moves past the part of the sphere that it can reach, in its sigmas."""
+    (x, y, z), r = overlap.position_km, radius_km
+    velocity = velocity_at(overlap, (min(max(x, -r), r), min(max(y, -r), r), min(max(z, -r), r)))
+    spread = add_outer(overlap.velocity_covariance, velocity, velocity)
+    for axis in range(3):
+        reach_km = min(radius_km, REACHED_SIGMAS * overlap.sigmas_km[axis])
+        shear = scale(overlap.velocity_gain[axis], reach_km)
+        spread = add_outer(spread, shear, shear)
+    squared = 0.0
+    for row in _divided(overlap.axes, overlap.sigmas_km):
+        squared += abs(dot(row, apply(spread, row)))
+    return math.sqrt(squared)

@@ -6,102 +6,95 @@ the objects can enter twice, the number of entries is an upper bound on the prob
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.risk.pc2d.plane import SIGMA_FLOOR
-from orbsieve.risk.pc3d.orbit import UncertainOrbit, uncertain_orbit
-from orbsieve.risk.pc3d.overlap import Overlap, overlap_at
-from orbsieve.risk.pc3d.sphere import entry_rate, mass_inside
+from orbsieve.kernels.jit import compiled, kernel
+from orbsieve.kernels.vectors import norm, subtract
+from orbsieve.risk.pc2d.probability import plain_arrays
+from orbsieve.risk.pc3d.brief import brief_probability
+from orbsieve.risk.pc3d.integral import chance_inside, expected_entries
+from orbsieve.risk.pc3d.orbit import Orbits, halves, period_s, set_orbit
+from orbsieve.risk.uncertainty.remediation import remediate
 from orbsieve.support.arrays import Bools, Floats
 
-FIRST_TIMES = 33
-MOST_TIMES = 10_000
-MOST_PIECES = 16  # into which one step is cut at once
-MARGIN_SIGMAS = 5.0  # times whose density is below exp(−5²/2) of the peak are left out
-HOPELESS_SIGMAS = 12.0  # and so are those beyond this, where it is below 1e-31
+REACH_SIGMAS = 8.0
+BRIEF_ORBITS = 0.25  # an encounter that is over by then cannot resume at the opposite node
+
+
+class Pc3d(NamedTuple):
+    """By encounter; NaN if an orbit is no ellipse or the integral does not converge."""
+
+    pc: Floats  # until the objects are out of reach, and at most half an orbit each way
+    share: Floats  # the expected entries within a given span of time
 
 
 def probability_3d(
-    states: Floats, covariances: Floats, radius_km: float, *, in_ric: bool = True
-) -> float:
-    """For `states[2, 6]`; NaN if an orbit is no ellipse or the integral does not converge."""
-    first, second = (uncertain_orbit(states[i], covariances[i], in_ric=in_ric) for i in (0, 1))
-    if first is None or second is None:
-        return math.nan
-    sample = partial(overlap_at, first, second, floor_km=SIGMA_FLOOR * radius_km)
-    reach_km = radius_km + 8 * math.sqrt(np.abs(np.einsum("nii->ni", covariances)[:, :3]).sum())
-    times_s = np.linspace(*_encounter_s(first, second, states, reach_km), FIRST_TIMES)
-    with np.errstate(all="ignore"):  # errors tried far from any collision may leave the ellipses
-        overlap = _resolve(sample, times_s, radius_km)
-        if overlap is None:
-            return math.nan
-        nearest, limit = _surface_sigmas(overlap, radius_km)
-        counted = nearest < limit
-        if not overlap.settled[counted].all():
-            return math.nan
-        rate = np.zeros(len(counted))
-        rate[counted] = entry_rate(overlap.take(counted), radius_km)
-        entries = float(np.trapezoid(rate, overlap.times_s))
-        return float(np.minimum(1.0, entries + mass_inside(overlap, radius_km)))
+    states: Floats,
+    covariances: Floats,
+    radii_km: Floats,
+    spans_s: Floats | None = None,
+    *,
+    in_ric: bool = True,
+    shortcut: bool = True,
+) -> Pc3d:
+    """For the arguments of `probability_2d`, and `spans_s[n, 2]` around the states' time.
+
+    Without the `shortcut`, even a brief encounter is integrated over time, which checks it.
+    """
+    spans_s = np.zeros((len(states), 2)) if spans_s is None else spans_s
+
+    def run(rows: Bools | slice, covariances: Floats) -> tuple[Floats, Bools]:
+        pairs, matrices = plain_arrays(states[rows], covariances)
+        radii, spans = plain_arrays(radii_km[rows], spans_s[rows])
+        out, indefinite = np.full((2, len(covariances)), np.nan), np.zeros(len(covariances), bool)
+        if len(covariances):  # or the kernel would be compiled for nothing
+            _fill(pairs, matrices, radii, spans, in_ric, shortcut, Orbits.empty(), out, indefinite)
+        return out, indefinite
+
+    found, indefinite = run(slice(None), covariances)
+    if indefinite.any():
+        found[:, indefinite] = run(indefinite, remediate(covariances[indefinite]))[0]
+    return Pc3d(*np.minimum(found, 1.0))
 
 
-def _encounter_s(
-    first: UncertainOrbit, second: UncertainOrbit, states: Floats, reach_km: float
-) -> tuple[float, float]:
-    """Until the objects are well out of reach, and at most half an orbit each way."""
-    miss_km, speed = np.linalg.norm((states[1] - states[0]).reshape(2, 3), axis=1)
-    half_orbit_s = min(first.period_s, second.period_s) / 2
-    span_s = min(half_orbit_s, 2 * (miss_km + reach_km) / speed) if speed else half_orbit_s
-    return -span_s, span_s
+@kernel
+def _within_reach_s(states: Floats, covariances: Floats, radius_km: float) -> float:
+    """Twice the time that the objects take to get well out of reach, on straight lines."""
+    variance_km2 = 0.0
+    for axis in range(3):
+        variance_km2 += covariances[0, axis, axis] + covariances[1, axis, axis]
+    first, second = halves(states[0]), halves(states[1])
+    miss_km, speed = norm(subtract(second[0], first[0])), norm(subtract(second[1], first[1]))
+    return 2 * (miss_km + radius_km + REACH_SIGMAS * math.sqrt(variance_km2)) / speed
 
 
-def _resolve(
-    sample: Callable[[Floats], Overlap], times_s: Floats, radius_km: float
-) -> Overlap | None:
-    """Add times until, wherever a collision is possible, a step moves by at most one sigma."""
-    overlap = sample(times_s)
-    while len(times_s := _times_lacking(overlap, radius_km)):
-        if len(overlap.times_s) + len(times_s) > MOST_TIMES:
-            return None
-        overlap = overlap.joined(sample(times_s))
-    return overlap
-
-
-def _times_lacking(overlap: Overlap, radius_km: float) -> Floats:
-    nearest, limit = _surface_sigmas(overlap, radius_km)
-    pace = _sigmas_per_second(overlap, radius_km)
-    steps_s = np.diff(overlap.times_s)
-    travel = steps_s * np.maximum(pace[:-1], pace[1:])
-    # Within a step the distance cannot fall faster than the pace, from either end.
-    coarse: Bools = (travel > 1) & ((nearest[:-1] + nearest[1:] - travel) / 2 < limit)
-    pieces = np.minimum(2 ** np.ceil(np.log2(travel[coarse])), MOST_PIECES)
-    fractions = np.arange(1, MOST_PIECES) / pieces[:, None]
-    times_s: Floats = overlap.times_s[:-1][coarse, None] + steps_s[coarse, None] * fractions
-    return np.asarray(times_s[fractions < 1])
-
-
-def _surface_sigmas(overlap: Overlap, radius_km: float) -> tuple[Floats, float]:
-    """A lower bound on the sigmas to the sphere's surface, by time; and how many are too many."""
-    position, sigmas = overlap.position_km, overlap.sigmas_km
-    distance_km = np.linalg.norm(position, axis=1)
-    gap_km = np.abs(distance_km - radius_km)
-    to_centre = np.linalg.norm(position / sigmas, axis=1)
-    to_cube = np.linalg.norm(np.maximum(np.abs(position) - radius_km, 0) / sigmas, axis=1)
-    nearest = np.max([to_centre - radius_km / sigmas[:, 0], to_cube, gap_km / sigmas[:, 2]], axis=0)
-    # The point of the surface in line with the mean shows what is attained.
-    attained = np.fmin(to_centre / distance_km, 1 / sigmas[:, 0]) * gap_km
-    return nearest, min(math.hypot(attained.min(), MARGIN_SIGMAS), HOPELESS_SIGMAS)
-
-
-def _sigmas_per_second(overlap: Overlap, radius_km: float) -> Floats:
-    """How fast the Gaussian moves past the sphere, in its own sigmas."""
-    squared = (
-        overlap.velocity_km_s**2
-        + np.einsum("nii->ni", overlap.velocity_covariance)
-        + radius_km**2 * (overlap.velocity_gain**2).sum(axis=2)
-    )
-    pace: Floats = np.sqrt(np.abs(squared / overlap.sigmas_km**2).sum(axis=1))
-    return pace
+@compiled
+def _fill(
+    states: Floats,
+    covariances: Floats,
+    radii_km: Floats,
+    spans_s: Floats,
+    in_ric: bool,
+    shortcut: bool,
+    orbits: Orbits,
+    out: Floats,
+    indefinite: Bools,
+) -> None:
+    for row in range(len(states)):
+        for side in range(2):
+            if not set_orbit(orbits, side, states[row, side], covariances[row, side], in_ric):
+                indefinite[row] = True
+        if indefinite[row] or math.isnan(orbits.mean[0, 0] + orbits.mean[1, 0]):
+            continue
+        radius_km, orbit_s = radii_km[row], period_s(orbits)
+        reach_s = _within_reach_s(states[row], covariances[row], radius_km)
+        is_brief = reach_s < BRIEF_ORBITS * orbit_s
+        if shortcut and is_brief:
+            out[0, row] = out[1, row] = brief_probability(orbits, radius_km)
+        if math.isnan(out[0, row]):
+            half_s = min(reach_s, orbit_s / 2)
+            part = (-half_s, half_s) if is_brief else (spans_s[row, 0], spans_s[row, 1])
+            entries, out[1, row] = expected_entries(orbits, radius_km, (-half_s, half_s), part)
+            out[0, row] = entries + chance_inside(orbits, radius_km, -half_s)

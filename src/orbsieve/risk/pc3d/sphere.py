@@ -1,95 +1,108 @@
 """Integrals of the relative state's Gaussian over the hard-body sphere."""
 
 import math
-from functools import cache
 
-import numpy as np
-
-from orbsieve.risk.pc3d.overlap import Overlap
-from orbsieve.support.arrays import Floats
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.kernels.matrices import apply, apply_transposed, trace
+from orbsieve.kernels.trig import sincos
+from orbsieve.kernels.vectors import Vector, dot, scale, unit
+from orbsieve.risk.pc2d.disc import normal_mass
+from orbsieve.risk.pc3d.overlap import Overlap, velocity_at
 
 WINDOW_SIGMAS = 5.0
-FEW_NODES, MANY_NODES = 12, 24  # along each angle, for a sphere below and above the least sigma
-ROWS_AT_ONCE = 64
-
-_MARGINS = np.linspace(0, 6, 601)
-_EXCESS = np.array(
-    [
-        math.exp(-x * x / 2) / math.sqrt(2 * math.pi) - x * math.erfc(x / 2**0.5) / 2
-        for x in _MARGINS
-    ]
-)
+FEW_NODES, MANY_NODES = 14, 24  # along each angle, for a sphere below and above the least sigma
+SMALL_SPHERE = 0.15  # of the least sigma: as a point it is within 2%, out to 12 sigmas
+STEADY_FLOW = 0.03  # the relative variance of the speed up to which its mean needs no quadrature
+_ROOT_TAU = math.sqrt(2 * math.pi)
 
 
-def entry_rate(overlap: Overlap, radius_km: float) -> Floats:
-    """The expected number of entries into the sphere per second, at each time."""
-    starts = range(0, len(overlap.times_s), ROWS_AT_ONCE)
-    parts = (overlap.take(slice(start, start + ROWS_AT_ONCE)) for start in starts)
-    return np.concatenate([np.empty(0), *(_entry_rate(part, radius_km) for part in parts)])
-
-
-def mass_inside(overlap: Overlap, radius_km: float) -> float:
-    """The probability of being inside the sphere at the first time."""
-    x, y, mass = _disc_nodes(overlap.take(slice(1)), radius_km)
-    half_chord = np.sqrt(np.maximum(radius_km**2 - x**2 - y**2, 0))
-    mean, sigma = abs(overlap.position_km[0, 2]), overlap.sigmas_km[0, 2] * math.sqrt(2)
-    erfc = np.vectorize(math.erfc)
-    along = (erfc((mean - half_chord) / sigma) - erfc((mean + half_chord) / sigma)) / 2
-    return float((mass * half_chord / radius_km * along).sum())
-
-
-def _entry_rate(overlap: Overlap, radius_km: float) -> Floats:
-    x, y, mass = _disc_nodes(overlap, radius_km)
-    z = np.sqrt(np.maximum(radius_km**2 - x**2 - y**2, 0))
-    points = np.concatenate([np.stack([x, y, z], axis=1), np.stack([x, y, -z], axis=1)], axis=2)
-    outward = points / radius_km
-    velocity = overlap.velocity_km_s[..., None] + overlap.velocity_gain @ points
-    inward = _mean_positive_part(
-        -(outward * velocity).sum(axis=1),
-        (outward * (overlap.velocity_covariance @ outward)).sum(axis=1),
-    )
-    rate: Floats = (np.tile(mass, 2) * _density(overlap, 2, points[:, 2]) * inward).sum(axis=1)
+@routine
+def entry_rate(overlap: Overlap, radius_km: float) -> float:
+    """The expected number of entries into the sphere per second."""
+    velocity, spread = overlap.velocity_km_s, overlap.velocity_covariance
+    squared = dot(velocity, velocity) + trace(spread)
+    unsteady = dot(velocity, apply(spread, velocity)) / squared
+    for axis in range(3):
+        gain = overlap.velocity_gain[axis]
+        unsteady += dot(spread[axis], spread[axis]) / (2 * squared) + radius_km**2 * dot(gain, gain)
+    if not (radius_km < SMALL_SPHERE * overlap.sigmas_km[0] and unsteady < STEADY_FLOW * squared):
+        return _over_sphere(overlap, radius_km, False)
+    # A small sphere sweeps its cross-section, and is entered 2/3 of its radius upstream on average.
+    upstream = scale(apply(overlap.axes, unit(velocity)), -2 / 3 * radius_km)
+    rate = math.pi * radius_km**2 * math.sqrt(squared) * (1 - unsteady / (2 * squared))
+    for axis in range(3):
+        sigma_km = math.sqrt(overlap.sigmas_km[axis] ** 2 + radius_km**2 / 4)
+        rate *= _density(upstream[axis] - overlap.position_km[axis], sigma_km)
     return rate
 
 
-def _disc_nodes(overlap: Overlap, radius_km: float) -> tuple[Floats, Floats, Floats]:
-    """Nodes on a hemisphere, by their two narrow coordinates, and area times density in those.
+@kernel
+def mass_inside(overlap: Overlap, radius_km: float) -> float:
+    """The probability of being inside the sphere."""
+    if radius_km >= SMALL_SPHERE * overlap.sigmas_km[0]:
+        return _over_sphere(overlap, radius_km, True)
+    mass = 4 / 3 * math.pi * radius_km**3
+    for axis in range(3):
+        sigma_km = math.sqrt(overlap.sigmas_km[axis] ** 2 + radius_km**2 / 5)
+        mass *= _density(overlap.position_km[axis], sigma_km)
+    return mass
 
-    The nodes gather where that density is, so an uncertainty far thinner than the sphere is
-    resolved as well as a wide one.
+
+@routine
+def _over_sphere(overlap: Overlap, radius_km: float, inside: bool) -> float:
+    """The mass inside or the flux inward, by the midpoint rule in two angles.
+
+    The nodes gather where the density along the two narrow axes is, so an uncertainty far thinner
+    than the sphere is resolved as well as a wide one.
     """
-    count = FEW_NODES if radius_km < overlap.sigmas_km[:, 0].min() else MANY_NODES
-    polar, polar_weights = _angles(overlap, 0, np.full((1, 1), radius_km), count)
-    ring_km = radius_km * np.sin(polar[:, 0])
-    azimuth, azimuth_weights = _angles(overlap, 1, ring_km, count)
-    x = np.repeat(radius_km * np.cos(polar[:, 0]), count, axis=1)
-    y = (ring_km[..., None] * np.cos(azimuth)).reshape(x.shape)
-    area = (radius_km * ring_km * polar_weights[:, 0])[..., None] * azimuth_weights
-    return x, y, area.reshape(x.shape) * _density(overlap, 0, x) * _density(overlap, 1, y)
+    (mean_x, mean_y, mean_z), (sigma_x, sigma_y, sigma_z) = overlap.position_km, overlap.sigmas_km
+    count = FEW_NODES if radius_km < sigma_x else MANY_NODES
+    first_polar, polar_step = _angles(mean_x, sigma_x, radius_km, count)
+    total = 0.0
+    for ring in range(count):
+        sin, cos = sincos(first_polar + ring * polar_step)
+        x, ring_km = radius_km * cos, radius_km * sin
+        first_azimuth, azimuth_step = _angles(mean_y, sigma_y, ring_km, count)
+        weight = ring_km * polar_step * azimuth_step * _density(x - mean_x, sigma_x)
+        for node in range(count):
+            sin, cos = sincos(first_azimuth + node * azimuth_step)
+            y, z = ring_km * cos, ring_km * sin
+            if inside:
+                value = z * normal_mass((abs(mean_z) - z) / sigma_z, (abs(mean_z) + z) / sigma_z)
+            else:
+                value = _flux(overlap, (x, y, z)) + _flux(overlap, (x, y, -z))
+            total += weight * _density(y - mean_y, sigma_y) * value
+    return total
 
 
-def _angles(overlap: Overlap, axis: int, radii_km: Floats, count: int) -> tuple[Floats, Floats]:
-    """Gauss–Legendre nodes and weights for the angles at which radius · cos(angle) is likely."""
-    centre = np.clip(overlap.position_km[:, axis, None] / radii_km, -1, 1)
-    reach = WINDOW_SIGMAS * overlap.sigmas_km[:, axis, None] / radii_km
-    low, high = np.arccos(np.minimum(centre + reach, 1)), np.arccos(np.maximum(centre - reach, -1))
-    nodes, weights = _gauss_legendre(count)
-    half = (high - low)[..., None] / 2
-    return low[..., None] + half * (1 + nodes), half * weights
+@kernel
+def _angles(mean_km: float, sigma_km: float, radius_km: float, count: int) -> tuple[float, float]:
+    """The first of the angles at which radius · cos(angle) is likely, and the step to the next."""
+    centre, reach = min(max(mean_km / radius_km, -1.0), 1.0), WINDOW_SIGMAS * sigma_km / radius_km
+    low, high = math.acos(min(centre + reach, 1.0)), math.acos(max(centre - reach, -1.0))
+    step = (high - low) / count
+    return low + step / 2, step
 
 
-@cache
-def _gauss_legendre(count: int) -> tuple[Floats, Floats]:
-    return np.polynomial.legendre.leggauss(count)
+@routine
+def _flux(overlap: Overlap, point_km: Vector) -> float:
+    """The mean inward speed, times the radius and the density along the widest axis."""
+    outward = apply_transposed(overlap.axes, point_km)
+    mean = -dot(outward, velocity_at(overlap, point_km))
+    variance = dot(outward, apply(overlap.velocity_covariance, outward))
+    density = _density(point_km[2] - overlap.position_km[2], overlap.sigmas_km[2])
+    return density * _mean_positive_part(mean, variance)
 
 
-def _density(overlap: Overlap, axis: int, at_km: Floats) -> Floats:
-    mean, sigma = overlap.position_km[:, axis, None], overlap.sigmas_km[:, axis, None]
-    return np.exp(-(((at_km - mean) / sigma) ** 2) / 2) / (sigma * math.sqrt(2 * math.pi))
+@kernel
+def _density(offset: float, sigma: float) -> float:
+    return math.exp(-((offset / sigma) ** 2) / 2) / (sigma * _ROOT_TAU)
 
 
-def _mean_positive_part(mean: Floats, variance: Floats) -> Floats:
+@kernel
+def _mean_positive_part(mean: float, variance: float) -> float:
     """The expectation of max(0, x) for a Gaussian x."""
-    sigma = np.sqrt(np.maximum(variance, 1e-60))
-    excess = np.interp(np.abs(mean) / sigma, _MARGINS, _EXCESS, right=0.0)
-    return np.asarray(np.maximum(mean, 0) + sigma * excess)
+    if not mean**2 < WINDOW_SIGMAS**2 * variance:
+        return max(mean, 0.0)
+    sigma = math.sqrt(variance)
+    return variance * _density(mean, sigma) + mean * math.erfc(-mean / (sigma * math.sqrt(2))) / 2

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,12 +44,12 @@ MODELS = {
 }
 
 
-def uncertainty_model(text: str) -> UncertaintyModel:
+def uncertainty_model(text: str | Sequence[float]) -> UncertaintyModel:
     """A model by name, or the user's own: `R,I,C` in km, and optionally their growth per day."""
     if isinstance(text, str) and (model := MODELS.get(text.strip().lower())):
         return model
     try:
-        numbers = [float(part) for part in re.split(r"\s*,\s*", text)]
+        numbers = list(map(float, re.split(r"\s*,\s*", text) if isinstance(text, str) else text))
     except (TypeError, ValueError):
         numbers = []
     if len(numbers) not in (3, 6):

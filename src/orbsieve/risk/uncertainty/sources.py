@@ -4,11 +4,10 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.earth.frames import for_states, ric_axes, transform
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.times import DAY_US
-from orbsieve.trajectory.tables.covariance import covariances_teme
+from orbsieve.trajectory.tables.covariance import Interpolated, interpolate_covariances
 
 EPHEMERIS = "ephemeris"
 
@@ -24,10 +23,10 @@ class EventCovariances:
         tca_us: Ints,
         states_teme: Floats,
     ) -> None:
-        self._model, self._indices, self._tca_us = model, indices, tca_us
-        starts_us = np.array([e.segments[0].times_us[0] for e in catalog.ephemerides], np.int64)
-        self._epochs_us = np.concatenate([catalog.epochs_us, starts_us])
-        self._places, self._given_ric = _from_ephemerides(catalog, indices, tca_us, states_teme)
+        self._model = model
+        self._places, self._given = _from_ephemerides(catalog, indices, tca_us, states_teme)
+        if model:
+            self._ages_days = (tca_us[:, None] - _epochs_us(catalog, indices, tca_us)) / DAY_US
 
     @property
     def given(self) -> Bools:
@@ -45,40 +44,54 @@ class EventCovariances:
 
     def ric(self, rows: Ints) -> Floats:
         """`[rows, 2, k, k]`, where k is 3 if no ephemeris gives any. Zero stands for none."""
-        size = 6 if len(self._given_ric) else 3
+        return self._matrices(rows, self._given.ric, 6 if len(self._given.ric) else 3)
+
+    def leaning(self, rows: Ints, toward: int) -> Floats:
+        """Those of the positions, had each been interpolated nearer to one of its neighbours."""
+        return self._matrices(rows, self._given.leanings[:, toward], 3)
+
+    def coarse(self, rows: Ints) -> Bools:
+        """Whether either lies between neighbours that say nothing of it."""
+        return np.asarray(np.append(self._given.coarse, False)[self._places[rows]].any(axis=1))
+
+    def _matrices(self, rows: Ints, given: Floats, size: int) -> Floats:
         matrices = np.zeros((len(rows), 2, size, size))
         if self._model:
-            ages_us = self._tca_us[rows, None] - self._epochs_us[self._indices.take(rows, axis=0)]
-            variances = self._model.variances_km2(ages_us / DAY_US)
+            variances = self._model.variances_km2(self._ages_days.take(rows, axis=0))
             for axis in range(3):
                 matrices[:, :, axis, axis] = variances[..., axis]
-        if len(self._given_ric):
+        if len(given):
             places = self._places[rows]
-            matrices[places >= 0] = self._given_ric[places[places >= 0]]
+            matrices[places >= 0] = given[places[places >= 0]]
         return matrices
+
+
+def with_covariance(catalog: Catalog) -> Bools:
+    """By index, whether an object's ephemeris has covariances at any time."""
+    has_covariance = np.zeros(len(catalog), dtype=bool)
+    has_covariance[len(catalog.elements) :] = [e.has_covariance for e in catalog.ephemerides]
+    return has_covariance
+
+
+def _epochs_us(catalog: Catalog, indices: Ints, tca_us: Ints) -> Ints:
+    """From when errors grow: the epoch of the elements, or the start of the ephemeris."""
+    starts_us = np.array([e.segments[0].times_us[0] for e in catalog.ephemerides], np.int64)
+    return np.concatenate([catalog.epochs_us, starts_us])[indices]
 
 
 def _from_ephemerides(
     catalog: Catalog, indices: Ints, tca_us: Ints, states_teme: Floats
-) -> tuple[Ints, Floats]:
+) -> tuple[Ints, Interpolated]:
     """The covariances that ephemerides give; before them, each one's place there, or −1."""
     places = np.full(indices.shape, -1)
-    has_covariance = np.zeros(len(catalog), dtype=bool)
-    has_covariance[len(catalog.elements) :] = [e.has_covariance for e in catalog.ephemerides]
-    if not has_covariance.any():
-        return places, np.empty((0, 6, 6))
+    if not (has_covariance := with_covariance(catalog)).any():
+        return places, Interpolated.blank(0)
     rows, sides = np.nonzero(has_covariance[indices])
     owners = indices[rows, sides] - len(catalog.elements)
     order = np.argsort(owners, kind="stable")
-    matrices_teme = np.empty((len(rows), 6, 6))
-    for group in filter(len, np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)):
-        ephemeris = catalog.ephemerides[owners[group[0]]]
-        matrices_teme[group] = covariances_teme(ephemeris, tca_us[rows[group]])
-    # Providers fill the block with zeros where they have no covariance.
-    covered = np.isfinite(matrices_teme).all(axis=(1, 2)) & matrices_teme[:, :3, :3].any(
-        axis=(1, 2)
-    )
-    rows, sides = rows[covered], sides[covered]
-    places[rows, sides] = np.arange(len(rows))
-    to_ric = for_states(ric_axes(states_teme[rows, sides]))
-    return places, transform(to_ric, matrices_teme[covered])
+    groups = filter(len, np.split(order, np.flatnonzero(np.diff(owners[order])) + 1))
+    wanted = ((catalog.ephemerides[owners[group[0]]], group) for group in groups)
+    given = interpolate_covariances(wanted, tca_us[rows], states_teme[rows, sides])
+    covered = np.flatnonzero(np.isfinite(given.ric).all(axis=(1, 2)))
+    places[rows[covered], sides[covered]] = covered
+    return places, given

@@ -1,0 +1,108 @@
+"""The rate of entry into the hard-body sphere, integrated over time.
+
+Wherever a collision is possible, a step moves the Gaussian by under a sigma. Elsewhere it is as
+long as it can be without coming within reach of the sphere.
+"""
+
+import math
+from typing import NamedTuple
+
+from orbsieve.kernels.jit import kernel, routine
+from orbsieve.risk.pc3d.brief import HOPELESS_SIGMAS
+from orbsieve.risk.pc3d.orbit import Orbits, period_s
+from orbsieve.risk.pc3d.overlap import (
+    overlap_at,
+    sigmas_per_second,
+    sigmas_to_cube,
+    sigmas_to_surface,
+)
+from orbsieve.risk.pc3d.sphere import entry_rate, mass_inside
+
+Span = tuple[float, float]
+
+STEPS_PER_ORBIT = 24  # at least: the pace, being local, does not show how the orbits turn
+MOST_STEPS = 20_000
+STRIDE = 0.8  # in sigmas; a step is taken again if it turns out longer than one
+MARGIN_SIGMAS = 5.0  # times whose density is below exp(−5²/2) of the peak are left out
+
+
+class _Node(NamedTuple):
+    time_s: float
+    sigmas: float  # to the sphere's surface, at least
+    pace: float  # sigmas per second
+    limit: float  # how many sigmas are too many, from all that has been seen
+    rate: float  # NaN if it matters and could not be found
+
+
+@routine
+def _node(orbits: Orbits, time_s: float, radius_km: float, limit: float) -> _Node:
+    overlap = overlap_at(orbits, time_s, radius_km)
+    sigmas, attained = sigmas_to_surface(overlap, radius_km)
+    pace, rate = sigmas_per_second(overlap, radius_km), 0.0
+    if not overlap.settled:
+        if not math.isfinite(pace):  # it would take errors so large that an orbit is no ellipse
+            return _Node(time_s, math.inf, 0.0, limit, 0.0)
+        return _Node(time_s, sigmas, pace, limit, math.nan if sigmas < limit else 0.0)
+    limit = min(limit, math.sqrt(attained**2 + MARGIN_SIGMAS**2))
+    if sigmas < limit:
+        rate = entry_rate(overlap, radius_km)
+    return _Node(time_s, sigmas, pace, limit, rate)
+
+
+@kernel
+def _entries(one: _Node, two: _Node, span: Span) -> float:
+    """The trapezoid between two nodes, as far as it lies within a span."""
+    early, late = (one, two) if one.time_s < two.time_s else (two, one)
+    from_s, to_s = max(early.time_s, span[0]), min(late.time_s, span[1])
+    if not from_s < to_s:
+        return 0.0
+    share = ((from_s + to_s) / 2 - early.time_s) / (late.time_s - early.time_s)
+    return (to_s - from_s) * (early.rate + share * (late.rate - early.rate))
+
+
+@kernel
+def _is_resolved(one: _Node, two: _Node) -> bool:
+    """Within a step the distance cannot fall faster than the pace, from either end."""
+    travel = abs(two.time_s - one.time_s) * max(one.pace, two.pace)
+    return travel <= 1 or (one.sigmas + two.sigmas - travel) / 2 >= two.limit
+
+
+@routine
+def expected_entries(
+    orbits: Orbits, radius_km: float, whole: Span, part: Span
+) -> tuple[float, float]:
+    """Within each of two spans around time zero; NaN if the integral does not converge.
+
+    The march goes outward from zero, each way in turn, so that each peak starts from the last.
+    """
+    longest_s = min(period_s(orbits) / STEPS_PER_ORBIT, (whole[1] - whole[0]) / 8)
+    in_whole = in_part = 0.0
+    limit, steps = HOPELESS_SIGMAS, 0
+    for end_s in (min(whole[0], part[0]), max(whole[1], part[1])):
+        orbits.errors[:] = 0.0
+        node = _node(orbits, 0.0, radius_km, limit)
+        most_s = longest_s
+        while node.time_s != end_s:
+            step_s = min(STRIDE * max(node.sigmas - node.limit, 1.0) / node.pace, most_s)
+            left_s = end_s - node.time_s
+            time_s = node.time_s + math.copysign(step_s, left_s) if step_s < abs(left_s) else end_s
+            following = _node(orbits, time_s, radius_km, node.limit)
+            if (steps := steps + 1) > MOST_STEPS:
+                return math.nan, math.nan
+            if _is_resolved(node, following):
+                in_whole += _entries(node, following, whole)
+                in_part += _entries(node, following, part)
+                node, most_s = following, min(2 * most_s, longest_s)
+            else:
+                most_s = abs(time_s - node.time_s) / 2
+        limit = node.limit
+    return in_whole, in_part
+
+
+@routine
+def chance_inside(orbits: Orbits, radius_km: float, time_s: float) -> float:
+    """The probability that the bodies overlap at this time."""
+    orbits.errors[:] = 0.0
+    overlap = overlap_at(orbits, time_s, radius_km)
+    is_near = overlap.settled and sigmas_to_cube(overlap, radius_km) < HOPELESS_SIGMAS
+    return mass_inside(overlap, radius_km) if is_near else 0.0

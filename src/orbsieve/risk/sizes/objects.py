@@ -1,0 +1,76 @@
+"""The hard-body radius of each object, and where it comes from."""
+
+import polars as pl
+
+# The "exclusion volume radius" that the US Space Force's CDMs give to each kind of object.
+PAYLOAD_M, ROCKET_BODY_M, DEBRIS_M = 5.0, 3.0, 1.0
+DEFAULTS = f"{DEBRIS_M:g} m for debris, {ROCKET_BODY_M:g} m for rocket bodies, else {PAYLOAD_M:g} m"
+
+SOURCES = GIVEN, FROM_NASA, FROM_RCS, OPTION, DEFAULT = "given", "NASA", "RCS", "option", "default"
+SIZES = pl.Schema(
+    {
+        "id": pl.Int64(),
+        "radius_m": pl.Float64(),
+        "source": pl.String(),
+        "object_type": pl.String(),
+        "active": pl.Boolean(),
+    }
+)
+"""What a file says of objects. Only the id and the source are always there."""
+SIZE_COLUMNS = ("hbr_source", "object_type_1", "object_type_2", "active_1", "active_2")
+
+
+def default_radius_m(name: pl.Expr) -> pl.Expr:
+    """By the catalogue's naming; an object without a name counts as a payload, the largest."""
+    return (
+        pl.when(name.str.contains(r"(?i)\bDEB(RIS)?\b"))
+        .then(DEBRIS_M)
+        .when(name.str.contains(r"(?i)\bR/B\b|\bROCKET BODY\b"))
+        .then(ROCKET_BODY_M)
+        .otherwise(PAYLOAD_M)
+    )
+
+
+def pair_source(first: str, second: str) -> str:
+    return first if first == second else f"{first} + {second}"
+
+
+def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None) -> pl.DataFrame:
+    """`SIZES` for each `id` and `name`, with the source as its place in `SOURCES`.
+
+    The first stated radius counts. An estimate from radar yields to a larger radius for all pairs.
+    """
+    stated = known.filter(pl.col("source") != FROM_RCS).drop_nulls("radius_m")
+    surveyed = known.filter(pl.col("source") == FROM_RCS).rename({"radius_m": "estimate_m"})
+    for table in stated.select("id", "radius_m", "source"), surveyed.drop("source"):
+        objects = objects.join(
+            table.unique("id", keep="first"), "id", "left", maintain_order="left"
+        )
+    kind = pl.when(pl.col("object_type") != "UNKNOWN").then("object_type").otherwise("name")
+    otherwise_m = pl.lit(hbr_m / 2) if hbr_m else default_radius_m(kind)
+    estimate_m = pl.when(pl.col("estimate_m") > (hbr_m or 0) / 2).then("estimate_m")
+    source = pl.coalesce(
+        "source",
+        pl.when(estimate_m.is_not_null()).then(pl.lit(FROM_RCS)),
+        pl.lit(OPTION if hbr_m else DEFAULT),
+    )
+    return objects.select(
+        "object_type",
+        "active",
+        radius_m=pl.coalesce("radius_m", estimate_m, otherwise_m),
+        source=source.cast(pl.Enum(SOURCES)).to_physical().cast(pl.UInt32),
+    )
+
+
+def with_sizes(events: pl.DataFrame, sizes: pl.DataFrame) -> pl.DataFrame:
+    """The events with `hbr_m` and `SIZE_COLUMNS`, from the `object_sizes` by index."""
+    one, two = sizes[events["index_1"]], sizes[events["index_2"]]
+    names = [pair_source(first, second) for first in SOURCES for second in SOURCES]
+    return events.with_columns(
+        hbr_m=one["radius_m"] + two["radius_m"],
+        hbr_source=pl.Series(names).gather(one["source"] * len(SOURCES) + two["source"]),
+        object_type_1=one["object_type"],
+        object_type_2=two["object_type"],
+        active_1=one["active"],
+        active_2=two["active"],
+    )

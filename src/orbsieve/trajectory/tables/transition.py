@@ -1,0 +1,73 @@
+"""State transition matrices under the Earth's mass and its oblateness."""
+
+import math
+
+import numpy as np
+
+from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
+from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.matrices import IDENTITY, combine
+from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, scale, subtract
+from orbsieve.support.arrays import Floats
+
+STEP_RAD = 0.03  # of a Runge–Kutta step at the perigee
+NUDGES = 1e-2, 1e-5  # km and km/s, for central differences that keep ten digits
+
+
+def transitions(states_teme: Floats, durations_s: Floats) -> tuple[Floats, Floats]:
+    """The states [n, 6] after these times, and their derivatives [n, 6, 6] by the given ones."""
+    ends, matrices = np.empty((len(states_teme), 6)), np.empty((len(states_teme), 6, 6))
+    _fill(np.array(states_teme, float, order="C"), np.array(durations_s, float), ends, matrices)
+    return ends, matrices
+
+
+@kernel
+def perigee_rate_rad_s(position: Vector, velocity: Vector) -> float:
+    """How fast an orbit turns where it is fastest, above the ground."""
+    momentum2, radius_km = norm(cross(position, velocity)) ** 2, norm(position)
+    energy = dot(velocity, velocity) / 2 - MU_KM3_S2 / radius_km
+    eccentricity = math.sqrt(max(1 + 2 * energy * momentum2 / MU_KM3_S2**2, 0.0))
+    perigee_km = max(momentum2 / (MU_KM3_S2 * (1 + eccentricity)), EARTH_RADIUS_KM)
+    return math.sqrt(MU_KM3_S2 * (1 + eccentricity) / perigee_km**3)
+
+
+@kernel
+def _gravity(position: Vector) -> Vector:
+    radius2 = dot(position, position)
+    central, bulge = -MU_KM3_S2 / (radius2 * math.sqrt(radius2)), 1.5 * J2 * EARTH_RADIUS_KM**2
+    inward = central * (1 + bulge / radius2 * (1 - 5 * position[2] ** 2 / radius2))
+    return combine(position, inward, IDENTITY[2], 2 * central * bulge / radius2 * position[2])
+
+
+@routine
+def _coast(position: Vector, velocity: Vector, step_s: float, steps: int) -> tuple[Vector, Vector]:
+    """Nyström's method of the fourth order."""
+    for _ in range(steps):
+        start = scale(_gravity(position), step_s)
+        halfway = add(position, combine(velocity, step_s / 2, start, step_s / 8))
+        middle = scale(_gravity(halfway), step_s)
+        end = scale(_gravity(add(position, combine(velocity, step_s, middle, step_s / 2))), step_s)
+        position = add(position, scale(add(velocity, combine(start, 1 / 6, middle, 1 / 3)), step_s))
+        velocity = add(velocity, combine(add(start, end), 1 / 6, middle, 2 / 3))
+    return position, velocity
+
+
+@compiled
+def _fill(states: Floats, durations_s: Floats, ends: Floats, matrices: Floats) -> None:
+    for row in range(len(states)):
+        state = states[row]
+        position, velocity = (state[0], state[1], state[2]), (state[3], state[4], state[5])
+        turn = abs(durations_s[row]) * perigee_rate_rad_s(position, velocity)
+        steps = math.ceil(turn / STEP_RAD) if math.isfinite(turn) else 0
+        step_s = durations_s[row] / max(steps, 1)
+        end = _coast(position, velocity, step_s, steps)
+        for column in range(6):
+            nudge = NUDGES[column // 3]
+            shift = scale(IDENTITY[column % 3], nudge if column < 3 else 0.0)
+            kick = scale(IDENTITY[column % 3], 0.0 if column < 3 else nudge)
+            more = _coast(add(position, shift), add(velocity, kick), step_s, steps)
+            less = _coast(subtract(position, shift), subtract(velocity, kick), step_s, steps)
+            ends[row, column] = end[column // 3][column % 3]
+            for part in range(6):
+                change = more[part // 3][part % 3] - less[part // 3][part % 3]
+                matrices[row, part, column] = change / (2 * nudge)
