@@ -1,5 +1,6 @@
 import json
 import math
+from datetime import timedelta
 
 import numpy as np
 import polars as pl
@@ -92,7 +93,7 @@ def test_fitted_keeps_every_pair_that_has_a_conjunction(population, count, thres
     events = screen(catalog, EPOCH, 2.3, threshold_km).events
     assert len(events) > 50
     assert events.join(result.pairs, on=KEYS, how="anti").is_empty()
-    assert result.summary["pairs_outside_theory"] == 0
+    assert result.summary["objects_outside_theory"] == len(result.summary["uncovered"]) <= 1
     assert result.summary["pairs_after_path"] < 0.6 * result.summary["pairs_path_tested"]
 
 
@@ -104,16 +105,21 @@ def test_catalogues_with_next_to_no_pairs(model, heights_km):
     assert len(result.pairs) == result.summary["pairs_kept"] == (heights_km[0] == 36_000)
 
 
-def test_an_object_that_has_come_down_is_outside_the_theory_and_meets_nothing():
+def test_an_object_that_has_come_down_keeps_its_pairs_and_is_named():
     fallen = catalog_of([130, 500], [900, 500], 50, np.zeros((3, 2)), bstar=[0.5, 0])
-    assert filter_pairs(fallen, "2025-03-10").pairs.rows() == [(1, 2, "outside_theory")]
-    assert filter_pairs(fallen, "2025-03-10", model="fitted").pairs.is_empty()
+    for model in ("zonal", "fitted"):
+        result = filter_pairs(fallen, "2025-03-10", model=model)
+        assert result.pairs.rows() == [(1, 2, "outside_theory")]
+        assert "has no trajectory" in result.summary["warnings"][-1]
+        assert [row["id"] for row in result.summary["ended"]] == [1]
 
 
 def test_a_window_longer_than_the_buffers_is_warned_of(catalog):
     with pytest.warns(UserWarning, match="made for 5 days"):
         filter_pairs(catalog, EPOCH, 6)
-    assert not filter_pairs(catalog, EPOCH, 6, buffers="none").summary["warnings"]
+    with pytest.warns(UserWarning, match="ignores drag") as caught:
+        filter_pairs(catalog, np.datetime64("2025-03-01"), timedelta(days=6), buffers="none")
+    assert len(caught) == 1
 
 
 @pytest.fixture

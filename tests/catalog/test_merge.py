@@ -1,8 +1,13 @@
 import pytest
 from catalog_samples import CSV, MESSAGES, THREE_LE, TLE, as_csv, as_oem, changed
+from records import as_ephemeris
 
 from orbsieve.catalog.read import read_catalog
 from orbsieve.support.errors import InputError
+
+
+def plan(id, object_id):
+    return as_ephemeris(read_catalog(CSV)[id].element_sets, object_id, "PLAN")
 
 
 def minutes(ephemeris):
@@ -24,7 +29,7 @@ def test_a_nameless_set_keeps_the_name_of_an_older_one():
 @pytest.mark.parametrize("object_id", ["25544", "1998-067A", "1998-067-A", "98067A"])
 @pytest.mark.parametrize("order", [1, -1])
 def test_an_ephemeris_replaces_the_element_set(object_id, order):
-    catalog = read_catalog(*[CSV, as_oem(object_id)][::order])
+    catalog = read_catalog(*[CSV, plan(25544, object_id)][::order])
     assert (catalog.ids.tolist(), catalog.superseded) == ([5, 100_001, 25544], 1)
     assert catalog.objects.row(2)[1:3] == ("PLAN", "1998-067A")
 
@@ -41,7 +46,7 @@ def test_an_element_set_with_no_number_is_matched_by_designator():
     unnumbered = as_csv(changed(NORAD_CAT_ID=""))
     assert read_catalog(unnumbered).ids.tolist() == [-1, 5, 100_001]
     assert read_catalog(unnumbered, THREE_LE).ids.tolist() == [5, 25544, 100_001]
-    assert read_catalog(unnumbered, as_oem("1998-067A")).ids.tolist() == [5, 100_001, -1]
+    assert read_catalog(unnumbered, plan(25544, "1998-067A")).ids.tolist() == [5, 100_001, -1]
 
 
 def test_a_designator_of_two_objects_is_not_guessed():
@@ -66,4 +71,4 @@ def test_the_files_of_one_object_are_joined(spans, usable, overlaid):
 
 
 def test_elements_and_an_ephemeris_in_one_stream():
-    assert read_catalog(THREE_LE + as_oem("5")).ids.tolist() == [25544, 100_001, 5]
+    assert read_catalog(THREE_LE + plan(5, "5")).ids.tolist() == [25544, 100_001, 5]

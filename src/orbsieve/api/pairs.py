@@ -1,12 +1,10 @@
 """`filter_pairs`: from catalogues to the pairs whose paths may come close."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -16,14 +14,17 @@ import polars as pl
 
 from orbsieve import __version__
 from orbsieve.api.arguments import (
+    Duration,
+    Instant,
     check_choice,
     check_count,
     check_threads,
     check_threshold,
 )
-from orbsieve.api.inputs import choose_window
+from orbsieve.api.inputs import Links, Sources, load_inputs
+from orbsieve.api.summary import absences
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.read import read_catalog
+from orbsieve.catalog.usage import caveat_rows, records_used
 from orbsieve.filters.orbit_path.pairs import PathFilter, fitted_filter, zonal_filter
 from orbsieve.filters.orbit_path.verdicts import Verdict
 from orbsieve.output import summary_text
@@ -37,12 +38,17 @@ from orbsieve.output.tables import (
 from orbsieve.paths.zonal.buffers import Buffers, load_buffers
 from orbsieve.paths.zonal.field import DEFAULT_DEGREE, J
 from orbsieve.paths.zonal.theory import ZonalOrbits
+from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.progress import Progress, silent
 from orbsieve.support.times import Window
-from orbsieve.trajectory.numerical.propagate import start_states
 from orbsieve.trajectory.trajectories import Trajectories
 
 Model = Literal["zonal", "fitted"]
+
+NO_DRAG = (
+    "The zonal model ignores drag and manoeuvres, so it can remove a pair that has a conjunction; "
+    "--model fitted cannot."
+)
 
 _NAMES = {
     Verdict.KEPT: "overlap",
@@ -87,20 +93,24 @@ class FilteredPairs:
 
 
 def filter_pairs(
-    catalog: Any,
-    start: str | datetime | None = None,
-    days: float = 5,
+    catalog: Sources,
+    start: Instant | None = None,
+    days: Duration = 5,
     threshold_km: float = 0,
     *,
     model: Model = "zonal",
     buffers: str | Path = "published",
     degree: int = DEFAULT_DEGREE,
+    strict: bool = False,
+    as_of: Instant | None = None,
+    links: Links | None = None,
     threads: int | None = None,
     progress: Progress = silent,
 ) -> FilteredPairs:
     """Remove the pairs whose paths stay more than `threshold_km` apart, whatever their timing.
 
-    The summary's warnings are also issued as Python warnings.
+    An object that has no trajectory for some of the window keeps all its pairs. The summary's
+    warnings are also issued as Python warnings.
 
     Args:
         catalog: A `Catalog`, or anything that `read_catalog` takes.
@@ -112,15 +122,31 @@ def filter_pairs(
             conjunction. "fitted" bounds the trajectories themselves, and loses none.
         buffers: For "zonal": "published", "calibrated", "none", or a file of buffers.
         degree: For "zonal": the highest zonal harmonic.
+        strict: Stop at a bad record, or at a label that several objects share.
+        as_of: Ignore the records from after this time.
+        links: Objects that are one, such as `{"plan.oem": 25544}`.
         threads: By default, one for each core.
         progress: Called with a task's name, the steps done and the steps in all.
+
+    Returns:
+        The counts at each stage, and the kept pairs on demand.
+
+    Raises:
+        InputError: A file cannot be read.
+        OptionError: An argument makes no sense.
+
+    Example:
+        >>> found = orbsieve.filter_pairs(orbsieve.synthetic_catalog(100), days=1, model="fitted")
+        >>> len(found.pairs) == found.summary["pairs_kept"] < found.summary["pairs_total"] == 4950
+        True
     """
     settings = FilterSettings.of(threshold_km, model, buffers, degree)
     threads = check_threads(threads)
-    catalog = catalog if isinstance(catalog, Catalog) else read_catalog(catalog)
-    result = run_filter(catalog, choose_window(catalog, start, days), settings, threads, progress)
-    for warning in result.summary["warnings"]:
-        warnings.warn(warning, stacklevel=2)
+    read, _, window = load_inputs(catalog, start, days, strict=strict, as_of=as_of, links=links)
+    if warning := settings.window_warning(window):
+        log.warning(warning)
+    result = run_filter(read, window, settings, threads, progress)
+    issue_warnings(result.summary["warnings"])
     return result
 
 
@@ -168,31 +194,55 @@ class FilterSettings:
 def run_filter(
     catalog: Catalog, window: Window, settings: FilterSettings, threads: int, progress: Progress
 ) -> FilteredPairs:
+    trajectories = Trajectories.of(catalog, window)
     with ThreadPoolExecutor(threads) as pool:
         if settings.model == "fitted":
-            trajectories = Trajectories.of(catalog, window)
             test = fitted_filter(trajectories, settings.threshold_km, pool, progress)
         else:
-            orbits = ZonalOrbits.from_states(start_states(catalog, window), degree=settings.degree)
+            starts_teme = trajectories.start_states()
+            starts_teme[trajectories.lacking()] = np.nan
+            orbits = ZonalOrbits.from_states(starts_teme, degree=settings.degree)
             test = zonal_filter(orbits, window.duration_s, settings.threshold_km, settings.buffers)
         counts = test.count(pool, progress)
 
-    sources = catalog.objects["source"].unique(maintain_order=True).to_list()
     reasons = Counter(filter(None, test.exclusions.tolist()))
-    summary = {
-        VERSION_KEY: FORMAT_VERSION,
-        "orbsieve_version": __version__,
-        "settings": {"catalogs": sources, **settings.describe(window)},
-        "objects": len(catalog),
-        "objects_outside_theory": reasons.total(),
-        "outside_theory_reasons": dict(reasons.most_common()),
-        **_funnel(len(catalog), counts),
-        "warnings": [
-            *summary_text.reading_warnings(catalog),
-            *filter(None, [catalog.age_warning(window), settings.window_warning(window)]),
-        ],
-    }
-    return FilteredPairs(json_ready(summary), test, catalog, threads)
+    summary = json_ready(
+        {
+            VERSION_KEY: FORMAT_VERSION,
+            "orbsieve_version": __version__,
+            "settings": {"catalogs": catalog.sources, **settings.describe(window)},
+            "objects": len(catalog),
+            "objects_outside_theory": reasons.total(),
+            "outside_theory_reasons": dict(reasons.most_common()),
+            **_funnel(len(catalog), counts),
+            "warnings": [
+                *summary_text.reading_warnings(catalog),
+                *filter(None, [catalog.age_warning(window), settings.window_warning(window)]),
+                *[NO_DRAG] * (settings.model == "zonal"),
+                *_lacking_warnings(catalog, trajectories),
+            ],
+            **absences(catalog, trajectories),
+        }
+    )
+    followed = catalog.following(trajectories.timeline)
+    if settings.model == "zonal":  # the theory knows only the state at the start
+        followed = followed.frozen_at(window.start)
+    used = records_used(followed, window)
+    summary |= {"records": used, "caveats": caveat_rows(catalog)}
+    return FilteredPairs(summary, test, catalog, threads)
+
+
+def _lacking_warnings(catalog: Catalog, trajectories: Trajectories) -> list[str]:
+    """Ephemerides first: some debris has decayed in every catalogue."""
+    lacking = catalog.objects.filter(trajectories.lacking()).sort(
+        pl.col("epoch").is_not_null(), "id"
+    )
+    lines = [
+        f"{summary_text.object_name(id, name)} has no trajectory for some or all of the window, "
+        "so all its pairs are kept"
+        for id, name in lacking.select("id", "name").rows()
+    ]
+    return summary_text.first_few(lines, "objects, which --summary lists as `uncovered` or `ended`")
 
 
 def _funnel(objects: int, counts: dict[Verdict, int]) -> dict[str, int]:

@@ -9,10 +9,12 @@ import polars as pl
 from orbsieve import __version__
 from orbsieve.api.settings import Settings
 from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.usage import caveat_rows, records_used
 from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings
 from orbsieve.screening.job import Job
+from orbsieve.trajectory.trajectories import Trajectories
 
 
 def summarise(
@@ -21,25 +23,26 @@ def summarise(
     job: Job,
     funnel: Counter[str],
     found: int,
-    events: pl.DataFrame,
+    events: pl.DataFrame | pl.LazyFrame,
 ) -> dict[str, Any]:
     """In JSON's own types. Nothing in it depends on the machine, the threads or the clock."""
-    window = job.trajectories.window
+    window, is_slow = job.trajectories.window, pl.col("kind") == "slow"
+    kept, slow = events.lazy().select(pl.len(), is_slow.sum()).collect(engine="streaming").row(0)
     primary_ids = None if job.primary is None else np.sort(catalog.ids[job.primary])
     summary: dict[str, Any] = json_ready(
         {
             VERSION_KEY: FORMAT_VERSION,
             "orbsieve_version": __version__,
             "settings": {
-                "catalogs": catalog.objects["source"].unique(maintain_order=True).to_list(),
+                "catalogs": catalog.sources,
                 "primaries": primary_ids,
                 **settings.describe(window),
             },
             "objects": len(catalog),
             "superseded": catalog.superseded,
             "events_found": found,
-            "events": len(events),
-            "slow_events": (events["kind"] == "slow").sum(),
+            "events": kept,
+            "slow_events": slow,
             "slices": len(window.slices),
             "funnel": funnel,
             "warnings": [],
@@ -47,9 +50,10 @@ def summarise(
                 {"source": fault.source, "line": fault.line, "cause": fault.cause}
                 for fault in catalog.rejected
             ],
-            **_absences(catalog, job),
+            **absences(catalog, job.trajectories),
         }
     )
+    summary |= {"records": records_used(catalog, window), "caveats": caveat_rows(catalog)}
     summary["warnings"] = [
         *filter(None, [catalog.age_warning(window), _no_pairs_warning(job)]),
         *settings.warnings,
@@ -59,17 +63,17 @@ def summarise(
     return summary
 
 
-def _absences(catalog: Catalog, job: Job) -> dict[str, list[dict[str, Any]]]:
+def absences(catalog: Catalog, trajectories: Trajectories) -> dict[str, list[dict[str, Any]]]:
     ids, names = catalog.objects["id"], catalog.objects["name"]
-    at = job.trajectories.window.at
+    at = trajectories.window.at
     return {
         "ended": [
             {"id": ids[index], "name": names[index], "time": at(time_s), "cause": cause}
-            for index, time_s, cause in job.trajectories.endings
+            for index, time_s, cause in trajectories.endings
         ],
         "uncovered": [
             {"id": ids[index], "name": names[index], "from": at(from_s), "to": at(to_s)}
-            for index, from_s, to_s in job.trajectories.uncovered
+            for index, from_s, to_s in trajectories.uncovered
         ],
     }
 

@@ -1,59 +1,96 @@
-"""Which records are the same object, and which of them counts."""
+"""From the records of many files to objects."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
-from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
-from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.records import DESIGNATOR_PATTERN, Batch, standard_designator
+from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
+from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator
+from orbsieve.catalog.identity.orbits import Orbits, difference
+from orbsieve.catalog.identity.splitting import split_claims
+from orbsieve.catalog.model import Catalog, indices_of
+from orbsieve.catalog.records import Batch, standard_designator
+from orbsieve.catalog.timeline import issue_times_us
 from orbsieve.support.errors import InputError
 
 Label = tuple[str, str]
 
+TIED_KM = 0.1  # two sets of one epoch differ by less if only their rounding does
+OVERRULED_KM = 10.0  # a set and a provider's segment each err by kilometres
 
-def merge(batches: Sequence[Batch]) -> Catalog:
-    """An ephemeris beats an element set, a newer set an older one, and a later file a tie."""
+
+def merge(inputs: Sequence[Batch | Catalog], *, strict: bool = False) -> Catalog:
+    """Gather each object's records. With `strict`, a label that objects share is an error."""
+    batches = [_records_of(each) if isinstance(each, Catalog) else each for each in inputs]
+    linked = {id for each in inputs if isinstance(each, Catalog) for id in each.linked if id >= 0}
     sets = pl.concat((batch.elements for batch in batches), rechunk=True)
     tables = _with_standard_designators([e for batch in batches for e in batch.ephemerides])
     sets, tables = _assign_ids(sets, tables)
-    newest = _newest(sets)
-    parts = defaultdict(list)
-    for table in tables:
-        parts[table.id].append(table)
-    joined = [_join(parts[id]) for id in sorted(parts)]
-    replaced = pl.col("id").is_in(list(parts))
-    known = {
-        id: rest for id, *rest in newest.filter(replaced).select("id", "name", "designator").rows()
-    }
-    elements = newest.filter(~replaced)
-    return Catalog(
-        elements,
-        tuple(_named(ephemeris, *known.get(ephemeris.id, ("", ""))) for ephemeris, _ in joined),
+    if not (sets["id"].diff() > 0).all():
+        sets = sets.sort("id", "epoch", maintain_order=True)
+    sets, tables, caveats = split_claims(sets, tables, linked)
+    catalog = Catalog.of(sets, tables)
+    catalog = replace(
+        catalog,
         rejected=tuple(fault for batch in batches for fault in batch.rejected),
-        superseded=len(sets) - len(elements) + sum(overlaid for _, overlaid in joined),
         warnings=tuple(warning for batch in batches for warning in batch.warnings),
+        caveats=tuple(dict.fromkeys([*caveats, *catalog.caveats, *_overruled(catalog)])),
+        linked=frozenset(linked),
+    )
+    if strict:
+        refuse_shared_labels(catalog)
+    return catalog
+
+
+def refuse_shared_labels(catalog: Catalog) -> None:
+    for caveat in catalog.caveats:
+        if caveat.kind == "shared_label":
+            raise InputError(caveat.text)
+
+
+def _records_of(catalog: Catalog) -> Batch:
+    """Under the ids that they claimed, so that they are judged afresh beside new ones."""
+    shared = [caveat.ids for caveat in catalog.caveats if caveat.kind == "shared_label"]
+    claimed = {id: ids[0] for ids in shared for id in ids[1:]}
+    return Batch(
+        catalog.element_sets.with_columns(pl.col("id").replace(claimed)),
+        [replace(part, id=claimed.get(part.id, part.id)) for part in catalog.ephemeris_records],
+        catalog.rejected,
+        catalog.warnings,
     )
 
 
-def same_object(one: Ephemeris, other: Ephemeris) -> bool:
-    """Across catalogues, where negative ids, given in turn, mean nothing."""
-    if one.id >= 0 and one.id == other.id:
-        return True
-    can_tell = _is_designator(one.designator) or max(one.id, other.id) < 0
-    return can_tell and _label(one.designator, one.name) == _label(other.designator, other.name)
-
-
-def _is_designator(text: str) -> bool:
-    return re.match(DESIGNATOR_PATTERN, text) is not None
+def _overruled(catalog: Catalog) -> Iterator[Caveat]:
+    """The sets that never count, for another of their epoch or a segment, and yet disagree."""
+    if catalog.history.is_empty() or catalog.elements.is_empty():
+        return
+    sets = catalog.element_sets
+    objects = indices_of(catalog.elements["id"].to_numpy(), sets["id"].to_numpy())
+    objects[catalog.timeline.rows] = -1
+    losers, epochs_us = np.flatnonzero(objects >= 0), sets["epoch"].dt.epoch("us").to_numpy()
+    winners = catalog.sets_at(objects[losers], epochs_us[losers])
+    apart_km = difference(Orbits.of_sets(sets[winners]), Orbits.of_sets(sets[losers])).apart_km
+    notable = apart_km > np.where(epochs_us[winners] == epochs_us[losers], TIED_KM, OVERRULED_KM)
+    rows = pl.DataFrame({"id": objects[losers], "km": apart_km, "old": losers, "new": winners})
+    worst = rows.filter(notable).sort("id", "km").unique("id", keep="last", maintain_order=True)
+    issued_us = issue_times_us(sets)
+    for index, km, loser, winner in worst.rows():
+        id, name, *_ = catalog.objects.row(index)
+        text = (
+            f"{object_name(id, name)}: the element set of {minute(epochs_us[loser])} in "
+            f"{sets['source'][loser]} is not used, and is {distance(km)} from the one that is, "
+            f"in {sets['source'][winner]}"
+        )
+        yield Caveat("disagreement", (id,), text, int(issued_us[[loser, winner]].max()))
 
 
 def _label(designator: str, name: str) -> Label:
     """What identifies an object that has no number."""
-    return designator, "" if _is_designator(designator) else name
+    return designator, "" if is_designator(designator) else name
 
 
 def _with_standard_designators(tables: list[Ephemeris]) -> list[Ephemeris]:
@@ -71,8 +108,9 @@ def _assign_ids(
     unnumbered = sets.filter(pl.col("id") < 0)
     if unnumbered.is_empty() and not tables:
         return sets, tables
-    listed = set(sets["id"].to_list())
-    owners = _owners(sets.select("designator", "id").rows())
+    known = sets.select("designator", "id").unique()
+    listed = set(known["id"].to_list()).difference(PLACEHOLDER_NUMBERS)
+    owners = _owners(known.rows())
     # An operator's provisional number gives way to the catalogue's for the same designator.
     tables = [
         replace(t, id=-1) if t.id not in listed and t.designator in owners else t for t in tables
@@ -101,49 +139,8 @@ def _assign_ids(
 
 def _owners(pairs: Iterable[tuple[str, int]]) -> dict[str, set[int]]:
     """The catalogue numbers that go with each international designator."""
-    owners = defaultdict(set)
+    owners, placeholders = defaultdict(set), set(PLACEHOLDER_NUMBERS)
     for designator, id in pairs:
-        if id >= 0 and _is_designator(designator):
+        if id >= 0 and is_designator(designator):
             owners[designator].add(id)
-    return dict(owners)
-
-
-def _newest(sets: pl.DataFrame) -> pl.DataFrame:
-    """Each object's last set. One that has no name takes it from an older one."""
-    by_id = sets if sets["id"].is_sorted() else sets.sort("id")
-    if (by_id["id"].diff() != 0).all():
-        return by_id
-    labels = pl.col("name", "designator").replace("", None)
-    return (
-        sets.sort("id", "epoch", maintain_order=True)
-        .with_columns(labels.forward_fill().over("id").fill_null(""))
-        .filter(pl.col("id").is_last_distinct())
-    )
-
-
-def _join(parts: list[Ephemeris]) -> tuple[Ephemeris, int]:
-    """One object's ephemerides as one, and how many of them were overlaid in whole or in part.
-
-    Where two overlap, the one that starts later is the newer prediction and counts.
-    """
-    oldest_first = sorted(parts, key=lambda part: part.segments[0].usable_us[0])
-    segments: list[Segment] = []
-    overlaid = 0
-    for part in reversed(oldest_first):
-        left = list(part.segments)
-        for newer in segments:
-            left = [piece for segment in left for piece in segment.outside(*newer.usable_us)]
-        overlaid += left != list(part.segments)
-        segments += left
-    segments.sort(key=lambda segment: segment.usable_us)
-    return replace(oldest_first[-1], segments=tuple(segments)), overlaid
-
-
-def _named(ephemeris: Ephemeris, name: str, designator: str) -> Ephemeris:
-    """Fill in from the element set that it replaces what the ephemeris does not say."""
-    own = ephemeris.designator
-    return replace(
-        ephemeris,
-        name=ephemeris.name or name,
-        designator=own if _is_designator(own) else designator or own,
-    )
+    return {designator: ids - placeholders or ids for designator, ids in owners.items()}

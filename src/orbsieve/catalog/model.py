@@ -1,21 +1,27 @@
-"""The catalogue: every object that was read, and what was set aside on the way."""
+"""The catalogue: every object that was read, with all its records."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from functools import cached_property
+from numbers import Integral
+from os import PathLike
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from orbsieve.catalog import ages
+from orbsieve.catalog.caveats import Caveat
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.identity.labels import identities, is_designator
+from orbsieve.catalog.joining import issue_time_us, join
+from orbsieve.catalog.timeline import UNMARKED_NAME, Timeline, issue_times_us, newest_sets
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import InputError, OptionError
-from orbsieve.support.times import DAY_US, HOUR_US, Window, from_us
-
-STALE_DAYS = 14  # SGP4 errs by a kilometre or more for each day from the epoch
-STRAY_US = 3 * DAY_US  # most of a catalogue is renewed daily, so no true download is this late
+from orbsieve.support.times import Window, from_us, parse_instant, to_us
 
 ELEMENTS = pl.Schema(
     {
@@ -35,18 +41,78 @@ ELEMENTS = pl.Schema(
 )
 
 
+class UnknownObjectError(OptionError, KeyError):
+    """An id that the catalogue does not have."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # a KeyError would quote it
+
+
+class CatalogObject(NamedTuple):
+    """One object, as `catalog[id]` gives it."""
+
+    id: int
+    name: str
+    designator: str
+    source: str
+    epoch: datetime | None  # of its newest element set; None if it follows an ephemeris
+    element_sets: pl.DataFrame  # all that it has, oldest first
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Catalog:
-    """Objects with distinct ids, each given by an SGP4 element set or by an ephemeris.
+    """Objects with distinct ids, each given by SGP4 element sets or by an ephemeris.
 
     An object's *index* counts through `elements`, which is sorted by id, then `ephemerides`.
+
+    Attributes:
+        elements: The newest element set of each object that has no ephemeris.
+        ephemerides: One for each other object, joined from all its files.
+        rejected: The records that could not be read.
+        superseded: The element sets beyond those in `elements`, and the overlaid ephemerides.
+        warnings: What was read on a guess.
+
+    Example:
+        >>> catalog = orbsieve.synthetic_catalog(100)
+        >>> 7 in catalog, 25544 in catalog
+        (True, False)
+        >>> catalog[7].id, len(catalog[7].element_sets)
+        (7, 1)
     """
 
     elements: pl.DataFrame
     ephemerides: tuple[Ephemeris, ...] = ()
     rejected: tuple[InputError, ...] = ()
-    superseded: int = 0  # element sets and ephemerides set aside for newer data
-    warnings: tuple[str, ...] = ()  # what was read on a guess
+    superseded: int = 0
+    warnings: tuple[str, ...] = ()
+    history: pl.DataFrame = field(default_factory=ELEMENTS.to_frame)  # the sets not in `elements`
+    parts: tuple[Ephemeris, ...] = ()  # as they were read, of the objects that have several
+    caveats: tuple[Caveat, ...] = ()
+    linked: frozenset[int] = frozenset()  # the objects whose records the user vouches for
+    followed: Timeline | None = None  # by a screening, which may have moved a change of set
+
+    __iter__ = None  # or Python would try the ids 0, 1, 2, ...
+
+    @classmethod
+    def of(cls, sets: pl.DataFrame, parts: Sequence[Ephemeris] = ()) -> "Catalog":
+        """From records whose ids are settled. Of two that tie, the later in order counts."""
+        own_parts = defaultdict(list)
+        for part in parts:
+            own_parts[part.id].append(part)
+        joined = [join(own_parts[id]) for id in sorted(own_parts)]
+        newest, older = newest_sets(sets)
+        tabulated = pl.col("id").is_in(list(own_parts))
+        replaced = newest.filter(tabulated)
+        labels = replaced.select("id", UNMARKED_NAME, "designator")
+        known = {id: rest for id, *rest in labels.rows()}
+        return cls(
+            newest.filter(~tabulated) if len(replaced) else newest,
+            tuple(_named(each, *known.get(each.id, ("", ""))) for each, _, _ in joined),
+            superseded=len(older) + len(replaced) + sum(overlaid for _, overlaid, _ in joined),
+            history=pl.concat([older, replaced]),
+            parts=tuple(part for part in parts if len(own_parts[part.id]) > 1),
+            caveats=tuple(caveat for _, _, caveats in joined for caveat in caveats),
+        )
 
     def __len__(self) -> int:
         return len(self.elements) + len(self.ephemerides)
@@ -54,13 +120,28 @@ class Catalog:
     def __repr__(self) -> str:
         return (
             f"<Catalog: {len(self.elements):,} element sets, {len(self.ephemerides):,} "
-            f"ephemerides, {len(self.rejected):,} rejected, {self.superseded:,} set aside>"
+            f"ephemerides, {len(self.rejected):,} rejected, {self.superseded:,} further records>"
         )
+
+    def __contains__(self, id: object) -> bool:
+        from orbsieve.catalog.select import matches
+
+        return isinstance(id, Integral | str) and bool(matches(self, str(id)).any())
+
+    def __getitem__(self, id: int | str) -> CatalogObject:
+        """The object with this id, or the only one with this name or designator."""
+        from orbsieve.catalog.select import only_match
+
+        row = self.objects.row(only_match(self, str(id)), named=True)
+        return CatalogObject(**row, element_sets=self.element_sets.filter(id=row["id"]))
 
     @cached_property
     def objects(self) -> pl.DataFrame:
         """`id`, `name`, `designator`, `source` and `epoch` (null for an ephemeris), by index."""
         listed = self.elements.select("id", "name", "designator", "source", "epoch")
+        if len(self.history):
+            several = pl.col("id").is_in(self.history["id"].implode())
+            listed = listed.with_columns(pl.when(several).then(UNMARKED_NAME).otherwise("name"))
         tabulated = [(e.id, e.name, e.designator, e.source, None) for e in self.ephemerides]
         return pl.concat([listed, pl.DataFrame(tabulated, listed.schema, orient="row")])
 
@@ -69,16 +150,65 @@ class Catalog:
         """The objects' ids, by index."""
         return self.objects["id"].to_numpy()
 
+    @cached_property
+    def identities(self) -> pl.Series:
+        """By index, text that names an object from run to run, as a negative id does not.
+
+        It is the catalogue number, else the international designator, else the name.
+        """
+        return identities(self.objects)
+
     @property
     def epochs_us(self) -> Ints:
-        """The epochs of the element sets, by index."""
+        """The epochs of `elements`, by index."""
         return self.elements["epoch"].dt.epoch("us").to_numpy()
+
+    @cached_property
+    def element_sets(self) -> pl.DataFrame:
+        """Every element set of every object, by id and epoch, with the columns of `elements`."""
+        if self.history.is_empty():
+            return self.elements
+        return pl.concat([self.history, self.elements]).sort("id", "epoch", maintain_order=True)
+
+    @property
+    def ephemeris_records(self) -> list[Ephemeris]:
+        """Every ephemeris as it was read, before an object's files were joined."""
+        several = {part.id for part in self.parts}
+        return [*self.parts, *(each for each in self.ephemerides if each.id not in several)]
+
+    @property
+    def sources(self) -> list[str]:
+        """The files that the records came from."""
+        listed = pl.concat([self.objects["source"], self.history["source"]])
+        names = [*listed.unique(maintain_order=True), *(part.source for part in self.parts)]
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """Which of `element_sets` is in force when, for the objects of `elements`."""
+        if self.history.is_empty() or self.elements.is_empty():
+            return Timeline.single(self.epochs_us)
+        if self.followed is not None:
+            return self.followed
+        sets = self.element_sets
+        return Timeline.of(sets, indices_of(self.elements["id"].to_numpy(), sets["id"].to_numpy()))
+
+    def sets_at(self, indices: ArrayLike, times_us: ArrayLike) -> Ints:
+        """The row of `element_sets` in force for objects at times; −1 for an ephemeris."""
+        by_leg = np.concatenate([self.timeline.rows, np.full(len(self.ephemerides), -1)])
+        return by_leg[self.timeline.legs_at(indices, times_us)]
+
+    def epochs_at(self, indices: ArrayLike, times_us: ArrayLike) -> Ints:
+        """The epoch of the set in force for objects at times; for an ephemeris, its first time."""
+        starts_us = [e.segments[0].times_us[0] if e.segments else 0 for e in self.ephemerides]
+        by_leg = np.concatenate([self.timeline.epochs_us, np.array(starts_us, np.int64)])
+        return by_leg[self.timeline.legs_at(indices, times_us)]
 
     def index_of(self, id: int) -> int:
         """The index of the object with this catalogue number."""
         index = int(indices_of(self.ids, np.array(id))) if len(self) else -1
         if index < 0:
-            raise OptionError(f"object {id} is not in the catalogue")
+            raise UnknownObjectError(f"object {id} is not in the catalogue")
         return index
 
     def take(self, indices: ArrayLike) -> "Catalog":
@@ -88,44 +218,135 @@ class Catalog:
         if wanted.size:
             kept[wanted] = True
         listed, tabulated = np.split(kept, [len(self.elements)])
+        ids = set(self.ids[kept].tolist())
         return replace(
             self,
             elements=self.elements.filter(pl.Series(listed)),
             ephemerides=tuple(self.ephemerides[row] for row in np.flatnonzero(tabulated)),
+            history=self.history.filter(np.isin(self.history["id"].to_numpy(), self.ids[kept])),
+            parts=tuple(part for part in self.parts if part.id in ids),
+            caveats=tuple(caveat for caveat in self.caveats if ids.intersection(caveat.ids)),
+            followed=None,
         )
 
+    def select(self, *selectors: "Selector | Iterable[Selector]") -> "Catalog":
+        """The objects that any selector names, with all their records.
+
+        Args:
+            selectors: As for `--primary`: ids, designators, names, patterns such as "STARLINK*",
+                files that list them, and catalogues.
+
+        Returns:
+            A catalogue of those objects.
+
+        Raises:
+            OptionError: A selector names no object.
+
+        Example:
+            >>> orbsieve.synthetic_catalog(100).select(3, "5,8").ids.tolist()
+            [3, 5, 8]
+        """
+        from orbsieve.catalog.select import Primaries
+
+        return self.take(Primaries.read(self, selectors).mask(self))
+
+    def as_of(self, time: str | date | np.datetime64) -> "Catalog":
+        """What was known at a time: the catalogue without the records from after it.
+
+        An element set dates from its epoch, a series of segments from the first one's, and an
+        ephemeris from its `CREATION_DATE`.
+
+        Args:
+            time: UTC unless it says otherwise.
+
+        Returns:
+            A catalogue of the objects that had a record then, under the same ids.
+
+        Raises:
+            OptionError: No record is that old.
+
+        Example:
+            >>> catalog = orbsieve.synthetic_catalog(100, epoch="2026-01-01")
+            >>> len(catalog.as_of("2025-12-31T12:00")) < len(catalog.as_of("2026-01-01")) == 100
+            True
+        """
+        instant = parse_instant(time if isinstance(time, str | datetime) else str(time))
+        time_us, sets = to_us(instant), self.element_sets
+        known = self.with_records(
+            sets.filter(issue_times_us(sets) <= time_us),
+            [part for part in self.ephemeris_records if issue_time_us(part) <= time_us],
+            [caveat for caveat in self.caveats if caveat.known_us <= time_us],
+        )
+        if not len(known):
+            raise OptionError(f"every record is from after {instant:%Y-%m-%dT%H:%M:%SZ}")
+        return known
+
+    def link(self, links: Mapping[str, int | str]) -> "Catalog":
+        """Make objects one, whatever their labels and states say.
+
+        Args:
+            links: From an object's name, id or file to the object that it really is.
+
+        Returns:
+            A catalogue in which the second of each pair has the records of both.
+
+        Raises:
+            OptionError: A side names no object, or several.
+
+        Example:
+            >>> len(orbsieve.synthetic_catalog(100).link({"7": 8})[8].element_sets)
+            2
+        """
+        from orbsieve.catalog.identity.links import link
+
+        return link(self, links)
+
+    def with_records(
+        self, sets: pl.DataFrame, parts: Sequence[Ephemeris], caveats: Iterable[Caveat]
+    ) -> "Catalog":
+        """The same reading, with these records and what is still to be said of them."""
+        made = Catalog.of(sets, parts)
+        return replace(
+            made,
+            rejected=self.rejected,
+            warnings=self.warnings,
+            caveats=tuple(dict.fromkeys([*caveats, *made.caveats])),
+            linked=self.linked,
+        )
+
+    def frozen_at(self, time: datetime) -> "Catalog":
+        """The same objects at the same indices, each with only the set in force at this time."""
+        if not self.timeline.has_changes:
+            return self
+        sets = self.element_sets[self.sets_at(np.arange(len(self.elements)), to_us(time))]
+        labels = self.objects.head(len(sets)).select("name", "designator")
+        others = self.history.filter(~pl.col("id").is_in(sets["id"].implode()))
+        return replace(self, elements=sets.with_columns(labels), history=others, followed=None)
+
+    def following(self, timeline: Timeline) -> "Catalog":
+        """With the changes of set where a screening's `Trajectories` have them."""
+        return replace(self, followed=timeline) if self.timeline.has_changes else self
+
     def default_start(self) -> datetime:
-        """The hour in which the catalogue was current, which a few stray epochs do not move.
+        """The hour in which the catalogue was current, which old or stray epochs do not move.
 
         With ephemerides alone it is the first instant that two of them cover.
         """
         if not len(self):
             raise InputError("the catalogue has no objects")
         if self.elements.is_empty():
-            return from_us(_first_overlap_us(self.ephemerides))
-        epochs_us = self.epochs_us
-        median_us = np.quantile(epochs_us, 0.5, method="higher")
-        current_us = np.quantile(epochs_us[epochs_us <= median_us + STRAY_US], 0.9, method="higher")
-        return from_us(int(current_us) // HOUR_US * HOUR_US)
+            return from_us(ages.first_overlap_us(self.ephemerides))
+        issued_us = issue_times_us(self.element_sets)[self.timeline.rows]
+        return from_us(
+            ages.current_hour_us(np.maximum.reduceat(issued_us, self.timeline.first[:-1]))
+        )
 
     def age_warning(self, window: Window) -> str | None:
         """What to tell the user if the typical element set is weeks from some of the window."""
-        if self.elements.is_empty():
-            return None
-        start_age_days = (window.start_us - self.epochs_us) / DAY_US
-        gap_days = np.median(np.maximum(start_age_days, -start_age_days - window.days))
-        reach_days = np.median(np.maximum(-start_age_days, start_age_days + window.days))
-        if gap_days > STALE_DAYS:
-            side = "before" if np.median(start_age_days) > 0 else "after"
-            distance = f"are {gap_days:,.0f} days {side} the window"
-        elif reach_days > 2 * STALE_DAYS:
-            distance = f"are {reach_days:,.0f} days from the far end of the window"
-        else:
-            return None
-        return (
-            f"the epochs of the elements {distance} (median); SGP4 errs by kilometres for each "
-            "day, so the approaches found that far away are not real ones"
-        )
+        return ages.age_warning(self.timeline, window)
+
+
+Selector = int | str | PathLike[str] | Catalog
 
 
 def indices_of(ids: Ints, wanted: Ints) -> Ints:
@@ -135,9 +356,11 @@ def indices_of(ids: Ints, wanted: Ints) -> Ints:
     return np.where(ids[found] == wanted, found, -1)
 
 
-def _first_overlap_us(ephemerides: Sequence[Ephemeris]) -> int:
-    """The second start among the ephemerides that are not over when the median one begins."""
-    starts_us = np.array([e.segments[0].usable_us[0] for e in ephemerides])
-    ends_us = np.array([e.segments[-1].usable_us[1] for e in ephemerides])
-    current = ends_us >= np.quantile(starts_us, 0.5, method="higher")
-    return int(np.sort(starts_us[current])[:2][-1])
+def _named(ephemeris: Ephemeris, name: str, designator: str) -> Ephemeris:
+    """Fill in from the element set that it replaces what the ephemeris does not say."""
+    own = ephemeris.designator
+    return replace(
+        ephemeris,
+        name=ephemeris.name or name,
+        designator=own if is_designator(own) else designator or own,
+    )

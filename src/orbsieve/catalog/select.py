@@ -1,18 +1,23 @@
 """Which objects the user means by ids, designators, name patterns and files."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.elements.omm_csv import split_row
-from orbsieve.catalog.elements.tle_layout import parse_alpha_5
+from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.merge import merge, same_object
-from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.fleet import Member, read_fleet
+from orbsieve.catalog.fleet import parse_id as parse_id
+from orbsieve.catalog.identity.labels import names_clash
+from orbsieve.catalog.merge import merge
+from orbsieve.catalog.model import ELEMENTS, Catalog, Selector, UnknownObjectError
 from orbsieve.catalog.read import read_documents
 from orbsieve.catalog.records import UnrecognisedError
 from orbsieve.support.archives import documents_at
@@ -20,40 +25,113 @@ from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import InputError, OptionError
 from orbsieve.support.text import decode
 
-Selector = int | str | PathLike[str] | Catalog
+Selectors = Selector | Iterable["Selectors"]
 
-_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 ID_HEADING = re.compile(
     r"(?i)ids?|norad([ _]?cat)?([ _]?(id|number))?|sat(num|no)|catnr|catalog(ue)?[ _]?number"
 )
 _LISTED = 5  # ids named in a message
+_VALUES = [name for name in ELEMENTS if name not in ("id", "name", "designator", "source")]
 
 
-def select(catalog: Catalog, selectors: Selector | Iterable[Selector]) -> Bools:
+class _Fleet(NamedTuple):
+    """A file that lists objects."""
+
+    source: str
+    members: list[Member]
+
+
+class _Records(NamedTuple):
+    """A file of element sets or ephemerides, or a catalogue."""
+
+    source: str
+    catalog: Catalog
+
+
+_Term = str | _Fleet | _Records
+_Claims = dict[int, tuple[int, ...]]  # the objects that share a number
+
+
+def select(catalog: Catalog, selectors: Selectors) -> Bools:
     """A mask, by index, of the objects that any selector names. One that names none is an error.
 
     A selector is an id, a designator, a name or a pattern such as `STARLINK*`, several of these
     with commas between, a file that lists them, or a catalogue or ephemeris, as a file or read.
     """
-    if isinstance(selectors, str | PathLike | Catalog) or not isinstance(selectors, Iterable):
-        selectors = [selectors]
-    masks = [_select_one(catalog, selector) for selector in selectors]
-    if not masks:
-        raise OptionError("no object was named")
-    return np.asarray(np.logical_or.reduce(masks))
+    return _mask(catalog, list(_terms(catalog, selectors)), {})
 
 
-def _select_one(catalog: Catalog, selector: Selector) -> Bools:
+class Primaries(NamedTuple):
+    """Selectors whose files have been read. The records in them are inputs too."""
+
+    terms: list[_Term]
+
+    @classmethod
+    def read(cls, catalog: Catalog, selectors: Selectors) -> "Primaries":
+        return cls(list(_terms(catalog, selectors)))
+
+    def added_to(self, catalog: Catalog) -> Catalog:
+        """The catalogue with those of the records that it lacks."""
+        for term in self.terms:
+            if isinstance(term, _Records):
+                sets, parts = _found(catalog, term.catalog)[1:]
+                if len(sets) or parts:
+                    lacking = term.catalog.with_records(sets, parts, term.catalog.caveats)
+                    catalog = merge([catalog, replace(lacking, rejected=())])
+        return catalog
+
+    def mask(self, catalog: Catalog) -> Bools:
+        """As `select`, except that a number which several objects claim means them all."""
+        shared = (caveat.ids for caveat in catalog.caveats if caveat.kind == "shared_label")
+        return _mask(catalog, self.terms, {ids[0]: ids for ids in shared if ids[0] >= 0})
+
+    def caveats(self, catalog: Catalog) -> Iterator[Caveat]:
+        """A number beside another object's name may be a row of the operator's own table."""
+        for source, members in (term for term in self.terms if isinstance(term, _Fleet)):
+            names = dict(catalog.objects.select("id", "name").rows())
+            for line, term, name in members:
+                id = parse_id(term)
+                if id is not None and id in names and names_clash(name, names[id]):
+                    text = (
+                        f"{source}, line {line}: {name} is given the number {id}, which the "
+                        f"catalogue calls {names[id]}; {object_name(id, names[id])} is screened"
+                    )
+                    yield Caveat("fleet", (id,), text)
+
+
+def matches(catalog: Catalog, term: str) -> Bools:
+    """By id, or else by name or designator in any letter case, with `*` and `?` as wildcards."""
+    if (id := parse_id(term)) is not None and (by_id := catalog.ids == id).any():
+        return np.asarray(by_id)
+    pattern = pl.escape_regex(term).replace(r"\*", ".*").replace(r"\?", ".")
+    named = pl.any_horizontal(pl.col("name", "designator").str.contains(f"(?i)^{pattern}$"))
+    return catalog.objects.select(named & bool(term)).to_series().to_numpy()
+
+
+def only_match(catalog: Catalog, term: str) -> int:
+    """The index of the one object that a term names."""
+    found = np.flatnonzero(matches(catalog, term))
+    if not len(found):
+        raise UnknownObjectError(f"object {term} is not in the catalogue")
+    if len(found) > 1:
+        raise OptionError(f"{term} names {len(found):,} objects; `select` gives them all")
+    return int(found[0])
+
+
+def _terms(catalog: Catalog, selector: Selectors) -> Iterator[_Term]:
     if isinstance(selector, Catalog):
-        return _members(catalog, selector, "the selection")
-    if isinstance(selector, PathLike):
-        return _select_file(catalog, Path(selector))
-    text = str(selector).strip()
-    if parse_id(text) is None and _exists(text):
-        return _select_file(catalog, Path(text))
-    if "," in text and not _matches(catalog, text).any():
-        return select(catalog, [part for part in text.split(",") if part.strip()])
-    return _select_term(catalog, text)
+        yield _Records("the selection", selector)
+    elif isinstance(selector, PathLike):
+        yield _read_file(Path(selector))
+    elif isinstance(selector, Iterable) and not isinstance(selector, str):
+        for each in selector:
+            yield from _terms(catalog, each)
+    elif parse_id(text := str(selector).strip()) is None and _exists(text):
+        yield _read_file(Path(text))
+    elif "," in text and not matches(catalog, text).any():
+        yield from _terms(catalog, [part for part in text.split(",") if part.strip()])
+    else:
+        yield text
 
 
 def _exists(text: str) -> bool:
@@ -63,106 +141,107 @@ def _exists(text: str) -> bool:
         return False
 
 
-def parse_id(text: str) -> int | None:
-    """An id in digits or in Alpha-5; None for anything else."""
-    return int(text) if _INTEGER.fullmatch(text) else parse_alpha_5(text)
+def _read_file(path: Path) -> _Fleet | _Records:
+    source = str(path)
+    # One file is read once, as it may be a pipe; a folder may be too large to hold.
+    documents = documents_at(path) if path.is_dir() else list(documents_at(path))
+    try:
+        fleet = merge(read_documents(documents, source, strict=False))
+    except UnrecognisedError:
+        if not isinstance(documents, list) or len(documents) != 1:
+            raise
+        if not isinstance(content := documents[0].content, bytes):
+            raise
+        return _Fleet(source, read_fleet(decode(content, source), source))
+    if fleet.rejected:  # an object that is left out would be reported as safe
+        raise fleet.rejected[0]
+    return _Records(source, fleet)
 
 
-def _matches(catalog: Catalog, term: str) -> Bools:
-    """By id, or else by name or designator in any letter case, with `*` and `?` as wildcards."""
-    if (id := parse_id(term)) is not None and (by_id := catalog.ids == id).any():
-        return np.asarray(by_id)
-    pattern = pl.escape_regex(term).replace(r"\*", ".*").replace(r"\?", ".")
-    named = pl.any_horizontal(pl.col("name", "designator").str.contains(f"(?i)^{pattern}$"))
-    return catalog.objects.select(named).to_series().to_numpy()
+def _mask(catalog: Catalog, terms: Sequence[_Term], claims: _Claims) -> Bools:
+    if not terms:
+        raise OptionError("no object was named")
+    mask = np.zeros(len(catalog), dtype=bool)
+    for term in terms:
+        if isinstance(term, str):
+            mask |= _select_term(catalog, term, claims)
+        elif isinstance(term, _Fleet):
+            mask |= _listed(catalog, term, claims)
+        else:
+            mask |= _members(catalog, term)
+    return mask
 
 
-def _select_term(catalog: Catalog, term: str) -> Bools:
+def _select_term(catalog: Catalog, term: str, claims: _Claims) -> Bools:
     if not term:
         raise OptionError("no object was named")
-    if (mask := _matches(catalog, term)).any():
+    mask, id = matches(catalog, term), parse_id(term)
+    if id is not None and id in claims:
+        return np.isin(catalog.ids, claims[id])
+    if mask.any():
         return mask
-    if parse_id(term) is not None:
+    if id is not None:
         raise OptionError(f"object {term} is not in the catalogue")
-    hint = f"; for part of a name write '{term}*'" if _matches(catalog, term + "*").any() else ""
+    hint = f"; for part of a name write '{term}*'" if matches(catalog, term + "*").any() else ""
     raise OptionError(f"'{term}' is neither a file nor an object in the catalogue{hint}")
 
 
-def _select_file(catalog: Catalog, path: Path) -> Bools:
-    documents = list(documents_at(path))  # read once: it may be a pipe
-    try:
-        fleet = merge(read_documents(documents, str(path), strict=False))
-    except UnrecognisedError:
-        if len(documents) != 1 or not isinstance(documents[0].content, bytes):
-            raise
-        return _select_listed(catalog, decode(documents[0].content, str(path)), str(path))
-    if fleet.rejected:  # an object that is left out would be reported as safe
-        raise fleet.rejected[0]
-    return _members(catalog, fleet, str(path))
-
-
-def _select_listed(catalog: Catalog, text: str, source: str) -> Bools:
-    """Ids, several to a line if need be, or one name to a line; or a table with an id column."""
-    rows = [
-        (number, content)
-        for number, line in enumerate(text.split("\n"), start=1)
-        if (content := re.sub(r"(^|\s)#.*", "", line).strip(" \t,;"))
-    ]
+def _listed(catalog: Catalog, fleet: _Fleet, claims: _Claims) -> Bools:
     mask = np.zeros(len(catalog), dtype=bool)
-    for number, content in _id_column(rows):
-        words = re.split(r"[\s,;]+", content.replace('"', "").strip())
-        terms = words if all(parse_id(word) is not None for word in words) else [content.strip('"')]
+    names = set(catalog.objects["name"].str.to_uppercase())
+    for line, term, name in fleet.members:
+        whole = f"{term} {name}"  # a name can begin with a number
         try:
-            for term in terms:
-                mask |= _select_term(catalog, term)
+            mask |= _select_term(catalog, whole if whole.upper() in names else term, claims)
         except OptionError as error:
-            raise InputError(
-                str(error).replace("neither a file nor", "not"), source, number
-            ) from None
-    if not mask.any():
-        raise InputError("names no object", source)
+            cause = str(error).replace("neither a file nor", "not")
+            raise InputError(cause, fleet.source, line) from None
     return mask
 
 
-def _id_column(rows: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """The cells under a heading such as `id` or `NORAD_CAT_ID`; without one, the rows."""
-    for position, (_, heading) in enumerate(rows):
-        delimiter = max(",;\t", key=heading.count)
-        for column, cell in enumerate(heading.split(delimiter)):
-            if ID_HEADING.fullmatch(cell.strip(' "')):
-                return [
-                    (number, "".join(split_row(row, delimiter)[column : column + 1]))
-                    for number, row in rows[position + 1 :]
-                ]
-    return rows
-
-
-def _members(catalog: Catalog, fleet: Catalog, source: str) -> Bools:
-    unnumbered = fleet.elements.filter(pl.col("id") < 0)
-    wanted = fleet.elements["id"].to_numpy()
-    wanted = wanted[wanted >= 0]
-    if len(missing := np.setdiff1d(wanted, catalog.ids)):
-        listed = ", ".join(map(str, missing[:_LISTED])) + (
-            ", ..." if len(missing) > _LISTED else ""
-        )
+def _members(catalog: Catalog, fleet: _Records) -> Bools:
+    """The objects that have these records; for a set that none has, the one with its label."""
+    ids, sets, parts = _found(catalog, fleet.catalog)
+    numbers = np.unique(sets["id"].filter(sets["id"] >= 0).to_numpy())
+    if len(missing := np.setdiff1d(numbers, catalog.ids)):
+        named = ", ".join(map(str, missing[:_LISTED])) + (", ..." if missing[_LISTED:].size else "")
         raise OptionError(
-            f"{source} has objects that are not in the catalogue ({listed}); "
+            f"{fleet.source} has objects that are not in the catalogue ({named}); "
             "give it as one of the catalogues too"
         )
-    mask = np.isin(catalog.ids, wanted)
-    for designator, name in unnumbered.select("designator", "name").rows():
-        mask |= _select_term(catalog, designator or name)
-    for ephemeris in fleet.ephemerides:
-        mask[len(catalog.elements) + _row_of(catalog, ephemeris, source)] = True
+    for part in parts[:1]:  # an element set must not stand in for a planned trajectory
+        raise OptionError(
+            f"the ephemeris of {part.name or part.id} in {fleet.source} is not in the catalogue; "
+            "give it as one of the catalogues too"
+        )
+    mask = np.isin(catalog.ids, [*ids, *numbers])
+    for designator, name in sets.filter(pl.col("id") < 0).select("designator", "name").rows():
+        mask |= _select_term(catalog, designator or name, {})
     return mask
 
 
-def _row_of(catalog: Catalog, wanted: Ephemeris, source: str) -> int:
-    """An element set must not stand in for a planned trajectory, so only an ephemeris will do."""
-    for row, ephemeris in enumerate(catalog.ephemerides):
-        if same_object(ephemeris, wanted):
-            return row
-    raise OptionError(
-        f"the ephemeris of {wanted.name or wanted.id} in {source} is not in the catalogue; "
-        "give it as one of the catalogues too"
+def _found(catalog: Catalog, fleet: Catalog) -> tuple[list[int], pl.DataFrame, list[Ephemeris]]:
+    """The catalogue's ids for the fleet's records, and the sets and ephemerides that it lacks."""
+    own = catalog.element_sets.select(*_VALUES, found="id")
+    sets = fleet.element_sets.with_row_index()
+    pairs = sets.join(own, _VALUES).filter(
+        (pl.col("id") == pl.col("found"))
+        | (pl.min_horizontal("id", "found") < 0)
+        | pl.col("found").is_in(catalog.linked)
     )
+    owners = defaultdict(list)
+    for part in catalog.ephemeris_records if fleet.ephemerides else ():
+        owners[_fingerprint(part)].append(part)
+    ids, lacking = pairs["found"].to_list(), []
+    for part in fleet.ephemeris_records:
+        alike = owners.get(_fingerprint(part), [])
+        same = [each.id for each in alike if not names_clash(each.name, part.name)]
+        ids += same
+        lacking += [] if same else [part]
+    return ids, sets.join(pairs, "index", "anti", maintain_order="left").drop("index"), lacking
+
+
+def _fingerprint(part: Ephemeris) -> tuple[object, ...]:
+    first, last = part.segments[0], part.segments[-1]
+    ends = np.asarray(first.states[:1]).tobytes(), np.asarray(last.states[-1:]).tobytes()
+    return part.created_us, first.usable_us, last.usable_us, *ends

@@ -1,14 +1,17 @@
 """What a catalogue holds: its orbits by regime, and the ages of its element sets."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from orbsieve.catalog.ages import STALE_DAYS
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.model import STALE_DAYS, Catalog
+from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.usage import caveat_rows, records_used
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.support.times import DAY_S, DAY_US, from_us, to_us
 
@@ -30,12 +33,13 @@ def survey(catalog: Catalog, start: datetime) -> dict[str, Any]:
     orbits = pl.concat(
         [
             catalog.elements.select("mean_motion_rev_day", "eccentricity"),
-            *map(_osculating_orbit, catalog.ephemerides),
+            _osculating_orbits(catalog.ephemerides),
         ]
     )
     counts = dict(orbits.select(_regime()).to_series().value_counts().rows())
-    age_days = pl.Series((to_us(start) - catalog.epochs_us) / DAY_US)
-    aged = catalog.elements.select("id", "name", "epoch", age_days=age_days).sort("epoch", "id")
+    in_force = catalog.frozen_at(start)
+    age_days = pl.Series((to_us(start) - in_force.epochs_us) / DAY_US)
+    aged = in_force.elements.select("id", "name", "epoch", age_days=age_days).sort("epoch", "id")
     return {
         "objects": len(catalog),
         "element_sets": len(catalog.elements),
@@ -64,6 +68,8 @@ def survey(catalog: Catalog, start: datetime) -> dict[str, Any]:
         "rejected": [
             {"source": e.source, "line": e.line, "cause": e.cause} for e in catalog.rejected
         ],
+        "records": records_used(catalog),
+        "caveats": caveat_rows(catalog),
     }
 
 
@@ -84,15 +90,16 @@ def _regime() -> pl.Expr:
     )
 
 
-def _osculating_orbit(ephemeris: Ephemeris) -> pl.DataFrame:
-    """The size and shape of the orbit through the first state."""
-    position, velocity = np.split(ephemeris.segments[0].states_teme[0], 2)
-    inverse_axis = 2 / np.linalg.norm(position) - velocity @ velocity / MU_KM3_S2
-    semi_latus_km = np.sum(np.cross(position, velocity) ** 2) / MU_KM3_S2
-    motion_rad_s = math.sqrt(MU_KM3_S2 * max(inverse_axis, 0.0) ** 3)
+def _osculating_orbits(ephemerides: Sequence[Ephemeris]) -> pl.DataFrame:
+    """The size and shape of the orbit through each one's first state."""
+    states = np.array([np.asarray(e.segments[0].states[:1]) for e in ephemerides]).reshape(-1, 6)
+    position, velocity = states[:, :3], states[:, 3:]
+    inverse_axis = 2 / np.linalg.norm(position, axis=1) - np.vecdot(velocity, velocity) / MU_KM3_S2
+    semi_latus_km = np.sum(np.cross(position, velocity) ** 2, axis=1) / MU_KM3_S2
+    motion_rad_s = np.sqrt(MU_KM3_S2 * inverse_axis.clip(0) ** 3)
     return pl.DataFrame(
         {
             "mean_motion_rev_day": motion_rad_s * DAY_S / math.tau,
-            "eccentricity": math.sqrt(max(1 - semi_latus_km * inverse_axis, 0.0)),
+            "eccentricity": np.sqrt((1 - semi_latus_km * inverse_axis).clip(0)),
         }
     )

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from orbsieve.catalog.caveats import object_name as object_name
 from orbsieve.support.times import iso
 
 if TYPE_CHECKING:
@@ -17,6 +18,12 @@ LISTED = 10
 CAUTION = "Public element sets are good to kilometres, and are no basis for a manoeuvre."
 SYNTHETIC = "The population is synthetic: none of these objects or approaches is real."
 
+_CAVEATS = {
+    "shared_label": "shared labels",
+    "disagreement": "records that disagree",
+    "companion": "ephemerides that fly with an object",
+    "fleet": "doubts about primaries",
+}
 _STAGES = {
     "pairs": "Pairs",
     "after_occupancy": "After the occupancy filter",
@@ -44,6 +51,19 @@ def reading_warnings(catalog: Catalog) -> list[str]:
         *first_few(skipped, "bad records; `orbsieve info --all` lists them"),
         *first_few(list(catalog.warnings), "files that are not UTF-8"),
         *first_few(list(caveats), "warnings about ephemerides"),
+        *caveat_warnings(catalog),
+    ]
+
+
+def caveat_warnings(catalog: Catalog) -> list[str]:
+    """Each kind is cut short on its own, so that a common one cannot hide a grave one."""
+    return [
+        line
+        for kind, many in _CAVEATS.items()
+        for line in first_few(
+            [caveat.text for caveat in catalog.caveats if caveat.kind == kind],
+            f"{many}, which --summary lists under `caveats`",
+        )
     ]
 
 
@@ -54,11 +74,6 @@ def ending_line(row: Mapping[str, Any]) -> str:
 def gap_line(row: Mapping[str, Any]) -> str:
     name = object_name(row["id"], row["name"])
     return f"{name} is not covered from {to_second(row['from'])} to {to_second(row['to'])}"
-
-
-def object_name(id: int, name: str) -> str:
-    """A negative id only stands in for a catalogue number, and is not shown beside a name."""
-    return name if name and id < 0 else f"{id} {name}".rstrip()
 
 
 def funnel_stages(summary: Summary) -> list[tuple[str, int]]:

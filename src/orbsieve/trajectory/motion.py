@@ -26,15 +26,23 @@ __all__ = [
 
 
 class Motion(NamedTuple):
-    """The element sets, then the ephemerides, in the order of the catalogue's indices."""
+    """The objects with element sets, then the ephemerides, in the order of the catalogue."""
 
-    propagator: Propagator
+    propagator: Propagator  # a row for each leg of the timeline
     tables: Tables
+    first_leg: Ints  # an object's rows of the propagator run from its entry up to the next one
+    from_s: Floats  # when each leg takes over from the one before
+
+    @classmethod
+    def of(cls, propagator: Propagator, tables: Tables) -> "Motion":
+        """With an object for each element set."""
+        count = len(propagator.orbits)
+        return cls(propagator, tables, np.arange(count + 1), np.full(count, -np.inf))
 
 
 @kernel
 def is_tabulated(motion: Motion, index: int) -> bool:
-    return index >= len(motion.propagator.orbits)
+    return index >= _listed(motion)
 
 
 @kernel
@@ -52,11 +60,15 @@ def state(motion: Motion, index: int, time_s: float) -> tuple[Vector, Vector]:
 def sample_positions(
     motion: Motion, index: int, times_s: Floats, out: Floats, scratch: Floats
 ) -> None:
-    """Fill `out[:3, k]` with the position at `times_s[k]`, five times faster than one by one."""
+    """Fill `out[:3, k]` with the position at `times_s[k]`, five times faster than one by one.
+
+    The times lie within one span.
+    """
     if not is_tabulated(motion, index):
-        sample_orbit(motion.propagator, index, times_s, out, scratch)
+        leg = _leg_at(motion, index, times_s[0] if len(times_s) else 0.0)
+        sample_orbit(motion.propagator, leg, times_s, out, scratch)
         return
-    row = index - len(motion.propagator.orbits)
+    row = index - _listed(motion)
     for k in range(len(times_s)):
         out[0, k], out[1, k], out[2, k] = table_state(motion.tables, row, times_s[k])[0]
 
@@ -82,6 +94,25 @@ def _evaluate(motion: Motion, indices: Ints, times_s: Floats, states: Floats, co
 def _coded_state(motion: Motion, index: Any, time_s: float) -> tuple[int, Vector, Vector]:
     """Callers widen the index first, so that this is compiled for one integer type only."""
     if not is_tabulated(motion, index):
-        return propagate(motion.propagator, index, time_s)
-    position, velocity = table_state(motion.tables, index - len(motion.propagator.orbits), time_s)
+        return propagate(motion.propagator, _leg_at(motion, index, time_s), time_s)
+    position, velocity = table_state(motion.tables, index - _listed(motion), time_s)
     return GOOD, position, velocity
+
+
+@kernel
+def _listed(motion: Motion) -> int:
+    return len(motion.first_leg) - 1
+
+
+@kernel
+def _leg_at(motion: Motion, index: int, time_s: float) -> int:
+    """At a change of set, the later one answers."""
+    low: int = motion.first_leg[index]
+    end = motion.first_leg[index + 1]
+    while end - low > 1:
+        middle = (low + end) // 2
+        if motion.from_s[middle] <= time_s:
+            low = middle
+        else:
+            end = middle
+    return low

@@ -1,40 +1,43 @@
 """Every object's motion over one window: the truth that a screening is complete against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
 
 from orbsieve.catalog.model import Catalog
-from orbsieve.support.arrays import Floats, Records
+from orbsieve.catalog.timeline import Timeline
+from orbsieve.support.arrays import Bools, Floats, Ints, Records
 from orbsieve.support.times import Window
-from orbsieve.trajectory.lifetimes import CAUSES, Lifetimes, find_lifetimes
+from orbsieve.trajectory.legs import (
+    OVERLAP_S,
+    Turns,
+    absences,
+    around_endings,
+    legs_within,
+    stand_ins,
+)
+from orbsieve.trajectory.lifetimes import find_lifetimes
 from orbsieve.trajectory.motion import Motion, evaluate
-from orbsieve.trajectory.sgp4.jumps import GAP_S, find_jumps
-from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, build_propagator
+from orbsieve.trajectory.sgp4.jumps import GAP_S
+from orbsieve.trajectory.sgp4.propagator import build_propagator
 from orbsieve.trajectory.singularity import split_near_singularity
-from orbsieve.trajectory.tables.packed import pack_tables
+from orbsieve.trajectory.spans import (
+    SPAN,
+    Ending,
+    Uncovered,
+    clipped,
+    endings_of,
+    gaps_of,
+    joined_gaps,
+    orbit_spans,
+    table_spans,
+)
+from orbsieve.trajectory.tables.packed import Tables, pack_tables
 
-SPAN = np.dtype([("object", np.int32), ("start_s", np.float64), ("end_s", np.float64)])
-"""A stretch of the window in which an object exists and its position is continuous."""
-
-
-class Ending(NamedTuple):
-    """The last good state of an element set, which may lie outside the window."""
-
-    index: int  # type: ignore[assignment]
-    time_s: float
-    cause: str
-
-
-class Uncovered(NamedTuple):
-    """A part of the window that an ephemeris lacks, or in which SDP4 is singular."""
-
-    index: int  # type: ignore[assignment]
-    from_s: float
-    to_s: float
+__all__ = ["SPAN", "Ending", "Trajectories", "Uncovered"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ class Trajectories:
 
     `spans` is sorted by object and time. An ephemeris has one span for each segment. An element
     set has one, or none if it ends before the window, or several, at most a microsecond apart,
-    if it jumps or shakes (see `jumps` and `singularity`).
+    if it jumps or shakes (see `jumps` and `singularity`). A change of set is one more jump.
     """
 
     window: Window
@@ -52,21 +55,82 @@ class Trajectories:
     spans: Records
     endings: tuple[Ending, ...]
     uncovered: tuple[Uncovered, ...]
+    timeline: Timeline  # the legs that bear on the window
+    legs: "Trajectories | None" = None  # if sets change: each leg as an object, for all the window
 
     @classmethod
     def of(cls, catalog: Catalog, window: Window) -> "Trajectories":
-        propagator = build_propagator(catalog.elements, window.start_us, 0.0, window.duration_s)
-        motion = Motion(propagator, pack_tables(catalog.ephemerides, window))
-        lifetimes = find_lifetimes(propagator, catalog.elements, window)
-        orbit_spans = _orbit_spans(propagator, lifetimes, window)
-        searchable, singular = split_near_singularity(motion, orbit_spans, window.duration_s)
-        spans, uncovered = [searchable], _joined(singular)
-        rows = pairwise(motion.tables.first_segment)
-        for index, (first, end) in enumerate(rows, len(catalog.elements)):
-            spans.append(_table_spans(index, motion.tables.segments[first:end], window))
-            uncovered += _gaps(index, spans[-1], window)
-        endings = _endings(lifetimes)
-        return cls(window, len(catalog), motion, np.concatenate(spans), endings, tuple(uncovered))
+        sets, timeline = catalog.element_sets, catalog.timeline
+        tables, kept = pack_tables(catalog.ephemerides, window), legs_within(timeline, window)
+        if catalog.history.is_empty():
+            return cls._of_sets(sets, tables, window)
+        legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
+        if (spare := stand_ins(timeline, kept, legs.endings)).any():
+            kept |= spare
+            legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
+        timeline = around_endings(timeline.only(kept), legs.endings, window)
+        return legs.joined(timeline) if timeline.has_changes else replace(legs, timeline=timeline)
+
+    @classmethod
+    def _of_sets(cls, sets: pl.DataFrame, tables: Tables, window: Window) -> "Trajectories":
+        """With an object for each element set."""
+        propagator = build_propagator(sets, window.start_us, 0.0, window.duration_s)
+        motion = Motion.of(propagator, tables)
+        lifetimes = find_lifetimes(propagator, sets, window)
+        searchable, singular = split_near_singularity(
+            motion, orbit_spans(propagator, lifetimes, window), window.duration_s
+        )
+        spans, uncovered = [searchable], joined_gaps(singular)
+        for index, (first, end) in enumerate(pairwise(tables.first_segment), len(sets)):
+            spans.append(table_spans(index, tables.segments[first:end], window))
+            uncovered += gaps_of(index, spans[-1], window)
+        return cls(
+            window,
+            len(sets) + len(tables.first_segment) - 1,
+            motion,
+            np.concatenate(spans),
+            endings_of(lifetimes),
+            tuple(uncovered),
+            Timeline.single(sets["epoch"].dt.epoch("us").to_numpy()),
+        )
+
+    def joined(self, timeline: Timeline) -> "Trajectories":
+        """Of the objects that follow these legs, each in its turn."""
+        turns = Turns.of(timeline, len(self), self.window)
+        spans = clipped(self.spans, turns.from_s, turns.to_s - GAP_S)
+        spans["object"] = turns.objects[spans["object"]]
+        from_s = turns.from_s[: len(timeline.rows)]
+        return Trajectories(
+            self.window,
+            int(turns.objects[-1]) + 1,
+            self.motion._replace(first_leg=timeline.first, from_s=from_s),
+            spans,
+            *absences(self.endings, self.uncovered, turns, self.window),
+            timeline,
+            self,
+        )
+
+    def overlapping(self) -> tuple["Trajectories", Ints]:
+        """Each leg as an object, for its turn and a little beyond; and whose leg each is."""
+        if self.legs is None:
+            return self, np.arange(len(self))
+        objects, from_s, to_s = Turns.of(self.timeline, len(self.legs), self.window)
+        spans = clipped(self.legs.spans, from_s - OVERLAP_S, to_s + OVERLAP_S)
+        return replace(self.legs, spans=spans), objects
+
+    def lacking(self) -> Bools:
+        """By index, whether an object has a gap, or no trajectory at the window's start."""
+        lacking = np.ones(len(self), bool)
+        lacking[self.spans["object"][self.spans["start_s"] == 0]] = False
+        lacking[[gap.index for gap in self.uncovered]] = True
+        return lacking
+
+    def start_states(self) -> Floats:
+        """TEME states at the window's start; NaN for an object that does not exist then."""
+        present = self.spans["object"][self.spans["start_s"] == 0]
+        states = np.full((len(self), 6), np.nan)
+        states[present] = self.states(present, 0.0)
+        return states
 
     def __len__(self) -> int:
         return self.count
@@ -82,49 +146,3 @@ class Trajectories:
         if not np.isfinite(times_s).all():
             raise ValueError("a time is not finite")
         return evaluate(self.motion, indices, times_s)[0]
-
-
-def _orbit_spans(propagator: Propagator, lifetimes: Lifetimes, window: Window) -> Records:
-    ends_s = np.clip(lifetimes.last_good_s.T, 0, window.duration_s)
-    alive = np.flatnonzero(ends_s[0] < ends_s[1])
-    jumping, (jump_from_s, jump_to_s) = find_jumps(propagator, alive, ends_s[:, alive])
-    objects = np.concatenate([alive, jumping])
-    starts_s = np.concatenate([ends_s[0, alive], jump_to_s])
-    stops_s = np.concatenate([ends_s[1, alive], jump_from_s])
-    spans = np.empty(len(objects), SPAN)
-    spans["object"] = np.sort(objects)
-    spans["start_s"] = starts_s[np.lexsort((starts_s, objects))]
-    spans["end_s"] = stops_s[np.lexsort((stops_s, objects))]
-    return spans[spans["start_s"] < spans["end_s"]]
-
-
-def _joined(spans: Records) -> list[Uncovered]:
-    gaps: list[Uncovered] = []
-    for index, from_s, to_s in spans.tolist():
-        if gaps and gaps[-1].index == index and from_s - gaps[-1].to_s <= GAP_S:
-            from_s = gaps.pop().from_s
-        gaps.append(Uncovered(index, from_s, to_s))
-    return gaps
-
-
-def _table_spans(index: int, segments: Records, window: Window) -> Records:
-    usable_s = np.clip([segments["start_s"], segments["end_s"]], 0, window.duration_s)
-    return np.array([(index, start, end) for start, end in usable_s.T if start < end], SPAN)
-
-
-def _gaps(index: int, spans: Records, window: Window) -> list[Uncovered]:
-    from_s = [0.0, *spans["end_s"].tolist()]
-    to_s = [*spans["start_s"].tolist(), window.duration_s]
-    return [Uncovered(index, *gap) for gap in zip(from_s, to_s, strict=True) if gap[0] < gap[1]]
-
-
-def _endings(lifetimes: Lifetimes) -> tuple[Ending, ...]:
-    """A set that is bad at its very epoch fails in both directions, and is named once."""
-    times_s, codes = lifetimes
-    ended = codes != GOOD
-    ended[:, 0] &= (times_s[:, 0] < times_s[:, 1]) | ~ended[:, 1]
-    prefixes = "going back from its epoch, ", ""
-    return tuple(
-        Ending(index, float(times_s[index, side]), prefixes[side] + CAUSES[codes[index, side]])
-        for index, side in np.argwhere(ended).tolist()
-    )

@@ -7,11 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from orbsieve.cli import options, terminal
-
-NO_DRAG = (
-    "The zonal model ignores drag and manoeuvres, so it can remove a pair that has a conjunction; "
-    "--model fitted cannot."
-)
+from orbsieve.cli.record_options import AsOf, Links
 
 Model = Annotated[
     Literal["zonal", "fitted"],
@@ -47,24 +43,34 @@ def command(
     summary: options.Summary = None,
     strict: options.Strict = False,
     threads: options.Threads = None,
+    as_of: AsOf = None,
+    link: Links = None,
 ) -> None:
     """Remove the pairs whose paths stay apart, whatever their timing."""
-    from orbsieve.api import inputs
-    from orbsieve.api.arguments import check_threads
-    from orbsieve.api.pairs import FilterSettings, run_filter
+    from orbsieve.api.pairs import NO_DRAG, filter_pairs
     from orbsieve.output.tables import check_outputs, check_table_path
 
-    settings = FilterSettings.of(threshold, model, buffers, degree)
     check_table_path(output)
     check_outputs(output, summary, inputs=[*catalogs, buffers])
-    catalog = inputs.read_announced(catalogs, strict=strict)
-    window = inputs.choose_window(catalog, start, days)
-    if warning := settings.window_warning(window):
-        terminal.warn(warning)
     terminal.note_compilation()
     with terminal.progress_bar() as progress:
-        result = run_filter(catalog, window, settings, check_threads(threads), progress)
-
+        result = filter_pairs(
+            catalogs,
+            start,
+            days,
+            threshold,
+            model=model,
+            buffers=buffers,
+            degree=degree,
+            strict=strict,
+            as_of=as_of,
+            links=link,
+            threads=threads,
+            progress=progress,
+        )
+    for warning in result.summary["warnings"]:
+        if warning != NO_DRAG:  # which closes the funnel
+            terminal.warn(warning)
     if output:
         terminal.note(f"Writing {result.summary['pairs_kept']:,} pairs to {output}.")
         result.write(output)
@@ -73,6 +79,8 @@ def command(
     piped = any(map(terminal.is_stdout, filter(None, [output, summary])))
     with redirect_stdout(sys.stderr if piped else sys.stdout):
         _print_funnel(result.summary)
+        if model == "zonal":
+            terminal.say(NO_DRAG)
 
 
 def _print_funnel(summary: dict[str, Any]) -> None:
@@ -95,5 +103,3 @@ def _print_funnel(summary: dict[str, Any]) -> None:
     if reasons := summary["outside_theory_reasons"]:
         terminal.say("Objects outside the theory:")
         terminal.print_table(("", ""), [(why, f"{n:,}") for why, n in reasons.items()], "<>")
-    if summary["settings"]["model"] == "zonal":
-        terminal.say(NO_DRAG)

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from orbsieve.api.arguments import check_start
 from orbsieve.cli import options
+from orbsieve.cli.record_options import AsOf, Links
 from orbsieve.cli.terminal import counted, print_table, say, short_time, warn
+from orbsieve.output.summary_text import to_second
 from orbsieve.support.errors import InputError
 
 LISTED = 10
@@ -20,23 +21,26 @@ def command(
     everything: Annotated[bool, typer.Option("--all", help="Do not shorten long lists.")] = False,
     summary: options.Summary = None,
     strict: options.Strict = False,
+    as_of: AsOf = None,
+    link: Links = None,
 ) -> None:
-    """Show what files hold: orbits by regime, epochs, stale and rejected records."""
-    from orbsieve.catalog.read import read_catalog
-    from orbsieve.catalog.survey import survey
+    """Show what files hold: orbits by regime, epochs, which record counts when, and faults."""
+    from orbsieve.api.info import catalog_info
     from orbsieve.output.tables import check_outputs, write_json
 
     check_outputs(summary, inputs=catalogs)
-    catalog = read_catalog(*catalogs, strict=strict)
-    for warning in catalog.warnings:
+    found = catalog_info(catalogs, start, strict=strict, as_of=as_of, links=link)
+    all_caveats = [caveat["text"] for caveat in found["caveats"]]
+    for warning in [*found["warnings"], *(all_caveats if everything else [])]:
         warn(warning)
-    found = survey(catalog, check_start(start) if start else catalog.default_start())
     if summary:
         write_json(found, summary)
     limit = None if everything else LISTED
     _print_contents(found, limit)
+    _print_records(found["records"], limit)
     _print_ages(found, limit)
-    _print_rejects(catalog.rejected, None if everything else LISTED_REJECTS)
+    rejected = [InputError(**fault) for fault in found["rejected"]]
+    _print_rejects(rejected, None if everything else LISTED_REJECTS)
 
 
 def _print_contents(found: dict[str, Any], limit: int | None) -> None:
@@ -46,7 +50,7 @@ def _print_contents(found: dict[str, Any], limit: int | None) -> None:
     ephemerides = counted(len(found["ephemerides"]), "ephemeris", "ephemerides")
     say(f"{counted(found['objects'], 'object')}: {sets}, {ephemerides}")
     if found["set_aside"]:
-        say(f"{found['set_aside']:,} more set aside for a newer set or an ephemeris")
+        say(f"{found['set_aside']:,} more set aside, or used at other times than the newest")
     _section(
         ("objects", "source"),
         [(f"{n:,}", name) for name, n in found["sources"].items()],
@@ -65,8 +69,29 @@ def _print_contents(found: dict[str, Any], limit: int | None) -> None:
             warn(warning)
 
 
+def _print_records(records: Sequence[dict[str, Any]], limit: int | None) -> None:
+    """Of the objects that have several."""
+
+    def time(stamp: str | None) -> str:
+        return to_second(stamp) if stamp else ""
+
+    rows = [
+        (
+            r["id"],
+            r["name"],
+            time(r["from"]),
+            time(r["to"]),
+            r["kind"],
+            time(r["epoch"]),
+            r["source"],
+        )
+        for r in records
+    ]
+    _section(("id", "name", "from", "to", "uses the", "of", "in"), rows, "><<<<<<", limit)
+
+
 def _print_ages(found: dict[str, Any], limit: int | None) -> None:
-    from orbsieve.catalog.model import STALE_DAYS
+    from orbsieve.catalog.ages import STALE_DAYS
 
     if not found["epochs"]:
         return

@@ -35,8 +35,9 @@ class FittedTest:
     """The filter for any pairs of objects, which it numbers by their place in `order`."""
 
     def __init__(self, slices: Sequence[Arcs], order: Ints, threshold_km: float) -> None:
-        places = np.argsort(order)
-        self.layers = [_layer(arcs, places) for arcs in slices]
+        places = np.zeros(order.max(initial=0) + 1, np.int64)
+        places[order] = np.arange(len(order))
+        self.layers = [_layer(arcs, places, len(order)) for arcs in slices]
         self.threshold_km = float(threshold_km)
 
     def judge(self, rows: Ints) -> Verdicts:
@@ -48,10 +49,10 @@ class FittedTest:
         return verdicts
 
 
-def _layer(arcs: Arcs, places: Ints) -> Layer:
+def _layer(arcs: Arcs, places: Ints, count: int) -> Layer:
     arcs = arcs.take(np.argsort(places[arcs.object], kind="stable"))
     objects = places[arcs.object]
-    return Layer(arcs.table, objects, np.searchsorted(objects, np.arange(len(places) + 1)))
+    return Layer(arcs.table, objects, np.searchsorted(objects, np.arange(count + 1)))
 
 
 @compiled

@@ -6,7 +6,7 @@ Pairs are judged a batch at a time and never stored, so memory does not grow wit
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.progress import Progress, silent
 from orbsieve.trajectory.trajectories import Trajectories
 
+NO_TRAJECTORY = "no trajectory for some of the window"
 PAIRS_PER_BATCH = 1_000_000
 _BATCHES_AT_ONCE = 16  # the most that are listed ahead of whoever takes them
 
@@ -97,20 +98,23 @@ def zonal_filter(
 def fitted_filter(
     trajectories: Trajectories, threshold_km: float, pool: Executor, progress: Progress = silent
 ) -> PathFilter:
-    """The same two filters on arcs fitted to the trajectories, which cover every object."""
-    window, count = trajectories.window, len(trajectories)
+    """The same two filters on arcs fitted to the trajectories, for every object that has one."""
+    window, count, lacking = trajectories.window, len(trajectories), trajectories.lacking()
+    legs, owners = trajectories.overlapping()  # a screening may move a change of set
+    legs = replace(legs, spans=legs.spans[~lacking[owners[legs.spans["object"]]]])
     slices, least_km, greatest_km = [], np.full(count, np.inf), np.full(count, -np.inf)
     for start_s, end_s in window.slices:
-        arcs = fit_arcs(trajectories, start_s, end_s, pool)
+        arcs = fit_arcs(legs, start_s, end_s, pool)
+        arcs = replace(arcs, object=owners[arcs.object])
         floors_km, ceilings_km = shells_km(arcs)
         np.minimum.at(least_km, arcs.object, floors_km)
         np.maximum.at(greatest_km, arcs.object, ceilings_km)
         slices.append(arcs)
         progress("Fitting paths", len(slices), len(window.slices))
-    order, rows = _occupancy(least_km, greatest_km + threshold_km)
-    return PathFilter(
-        order, rows, FittedTest(slices, order, threshold_km).judge, np.full(count, "")
-    )
+    inside = np.flatnonzero(~lacking)
+    order, rows = _occupancy(least_km[inside], greatest_km[inside] + threshold_km)
+    test = FittedTest(slices, inside[order], threshold_km)
+    return PathFilter(inside[order], rows, test.judge, np.where(lacking, NO_TRAJECTORY, ""))
 
 
 def _occupancy(least_km: Floats, top_km: Floats) -> tuple[Ints, Ints]:
