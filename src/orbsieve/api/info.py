@@ -3,14 +3,15 @@
 from typing import Any
 
 from orbsieve.api.arguments import Instant, check_start
-from orbsieve.api.inputs import Links, Sources, gather, with_companions
+from orbsieve.api.inputs import Links, gather, with_companions
+from orbsieve.catalog.read import Source
 from orbsieve.catalog.survey import survey
 from orbsieve.output.summary_text import caveat_warnings
 from orbsieve.support.notes import issue_warnings
 
 
 def catalog_info(
-    catalog: Sources,
+    catalog: Source,
     start: Instant | None = None,
     *,
     strict: bool = False,

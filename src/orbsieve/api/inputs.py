@@ -8,22 +8,21 @@ from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from orbsieve.api.arguments import Duration, Instant, check_days, check_start
 from orbsieve.catalog.caveats import Caveat, object_name
+from orbsieve.catalog.fleet_files import FileReader
 from orbsieve.catalog.merge import refuse_shared_labels
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.read import read_catalog
+from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import Primaries, Selectors
 from orbsieve.output.summary_text import caveat_warnings, counted, reading_warnings, short_time
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import OptionError, OrbsieveWarning
 from orbsieve.support.notes import log
+from orbsieve.support.progress import Progress, silent
 from orbsieve.support.times import Window, to_us
 
-Sources = Catalog | str | bytes | PathLike[str] | pl.DataFrame | Iterable[object]
-"""A `Catalog`, or anything that `read_catalog` takes."""
 Links = Mapping[str, int | str] | Iterable[str] | str
 """From a name, id or file to the object that it is; as text, `"STN=25544"`."""
 
@@ -35,7 +34,7 @@ class Inputs(NamedTuple):
 
 
 def load_inputs(
-    sources: Sources,
+    sources: Source,
     start: Instant | None,
     days: Duration,
     primaries: Selectors | None = None,
@@ -43,9 +42,19 @@ def load_inputs(
     strict: bool = False,
     as_of: Instant | None = None,
     links: Links | None = None,
+    threads: int | None = None,
+    progress: Progress = silent,
 ) -> Inputs:
     """Caveats are logged at once, so that nobody waits for a run that they would have stopped."""
-    catalog, primary = gather(sources, primaries, strict=strict, as_of=as_of, links=links)
+    catalog, primary = gather(
+        sources,
+        primaries,
+        strict=strict,
+        as_of=as_of,
+        links=links,
+        threads=threads,
+        progress=progress,
+    )
     said = reading_warnings(catalog)
     _log_warnings(said)
     if catalog is not sources:  # after the selection, so that a refusal is the only line
@@ -59,20 +68,26 @@ def load_inputs(
 
 
 def gather(
-    sources: Sources,
+    sources: Source,
     primaries: Selectors | None = None,
     *,
     strict: bool = False,
     as_of: Instant | None = None,
     links: Links | None = None,
+    threads: int | None = None,
+    progress: Progress = silent,
 ) -> tuple[Catalog, Bools | None]:
     """The objects, with the records of any file of primaries, and which of them are primaries."""
     known_at, pairs = None if as_of is None else check_start(as_of, "as_of"), _check_links(links)
     if isinstance(sources, Catalog):
         catalog = sources
     else:  # a link or a cut may settle what a strict reading would stop at
-        catalog = read_catalog(sources, strict=strict and not (pairs or known_at))
-    chosen = None if primaries is None else Primaries.read(catalog, primaries)
+        at_once = strict and not (pairs or known_at)
+        catalog = read_catalog(sources, strict=at_once, threads=threads, progress=progress)
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    paths = [str(each) for each in listed if isinstance(each, str | PathLike)]
+    reader = FileReader([path for path in paths if "\n" not in path], threads, progress)
+    chosen = None if primaries is None else Primaries.read(catalog, primaries, reader)
     catalog = chosen.added_to(catalog) if chosen else catalog
     catalog = catalog.link(pairs) if pairs else catalog
     primary = None
@@ -97,7 +112,7 @@ def with_companions(catalog: Catalog, near: datetime) -> Catalog:
 
 
 def load_catalog(
-    sources: Sources,
+    sources: Source,
     *,
     strict: bool = False,
     as_of: Instant | None = None,
@@ -108,7 +123,7 @@ def load_catalog(
     return catalog
 
 
-def read_announced(sources: Sources, *, strict: bool = False) -> Catalog:
+def read_announced(sources: Source, *, strict: bool = False) -> Catalog:
     catalog = load_catalog(sources, strict=strict)
     announce_catalog(catalog)
     return catalog

@@ -21,9 +21,10 @@ from orbsieve.api.arguments import (
     check_threads,
     check_threshold,
 )
-from orbsieve.api.inputs import Links, Sources, load_inputs
+from orbsieve.api.inputs import Links, load_inputs
 from orbsieve.api.summary import absences
 from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.read import Source
 from orbsieve.catalog.usage import caveat_rows, records_used
 from orbsieve.filters.orbit_path.pairs import PathFilter, fitted_filter, zonal_filter
 from orbsieve.filters.orbit_path.verdicts import Verdict
@@ -93,7 +94,7 @@ class FilteredPairs:
 
 
 def filter_pairs(
-    catalog: Sources,
+    catalog: Source,
     start: Instant | None = None,
     days: Duration = 5,
     threshold_km: float = 0,
@@ -142,7 +143,16 @@ def filter_pairs(
     """
     settings = FilterSettings.of(threshold_km, model, buffers, degree)
     threads = check_threads(threads)
-    read, _, window = load_inputs(catalog, start, days, strict=strict, as_of=as_of, links=links)
+    read, _, window = load_inputs(
+        catalog,
+        start,
+        days,
+        strict=strict,
+        as_of=as_of,
+        links=links,
+        threads=threads,
+        progress=progress,
+    )
     if warning := settings.window_warning(window):
         log.warning(warning)
     result = run_filter(read, window, settings, threads, progress)
@@ -194,7 +204,7 @@ class FilterSettings:
 def run_filter(
     catalog: Catalog, window: Window, settings: FilterSettings, threads: int, progress: Progress
 ) -> FilteredPairs:
-    trajectories = Trajectories.of(catalog, window)
+    trajectories = Trajectories.of(catalog, window, threads)
     with ThreadPoolExecutor(threads) as pool:
         if settings.model == "fitted":
             test = fitted_filter(trajectories, settings.threshold_km, pool, progress)

@@ -23,10 +23,17 @@ TIED_KM = 0.1  # two sets of one epoch differ by less if only their rounding doe
 OVERRULED_KM = 10.0  # a set and a provider's segment each err by kilometres
 
 
-def merge(inputs: Sequence[Batch | Catalog], *, strict: bool = False) -> Catalog:
+class _Reread(Batch):
+    """The records of a catalogue, whose links hold."""
+
+    linked: frozenset[int]
+
+
+def merge(batches: Sequence[Batch], *, strict: bool = False) -> Catalog:
     """Gather each object's records. With `strict`, a label that objects share is an error."""
-    batches = [_records_of(each) if isinstance(each, Catalog) else each for each in inputs]
-    linked = {id for each in inputs if isinstance(each, Catalog) for id in each.linked if id >= 0}
+    linked = {
+        id for batch in batches if isinstance(batch, _Reread) for id in batch.linked if id >= 0
+    }
     sets = pl.concat((batch.elements for batch in batches), rechunk=True)
     tables = _with_standard_designators([e for batch in batches for e in batch.ephemerides])
     sets, tables = _assign_ids(sets, tables)
@@ -52,16 +59,18 @@ def refuse_shared_labels(catalog: Catalog) -> None:
             raise InputError(caveat.text)
 
 
-def _records_of(catalog: Catalog) -> Batch:
+def records_of(catalog: Catalog) -> Batch:
     """Under the ids that they claimed, so that they are judged afresh beside new ones."""
     shared = [caveat.ids for caveat in catalog.caveats if caveat.kind == "shared_label"]
     claimed = {id: ids[0] for ids in shared for id in ids[1:]}
-    return Batch(
+    batch = _Reread(
         catalog.element_sets.with_columns(pl.col("id").replace(claimed)),
         [replace(part, id=claimed.get(part.id, part.id)) for part in catalog.ephemeris_records],
         catalog.rejected,
         catalog.warnings,
     )
+    batch.linked = catalog.linked
+    return batch
 
 
 def _overruled(catalog: Catalog) -> Iterator[Caveat]:

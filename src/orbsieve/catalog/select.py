@@ -13,17 +13,13 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.fleet import Member, read_fleet
 from orbsieve.catalog.fleet import parse_id as parse_id
+from orbsieve.catalog.fleet_files import FileReader, FleetList, FleetRecords
 from orbsieve.catalog.identity.labels import names_clash
-from orbsieve.catalog.merge import merge
+from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import ELEMENTS, Catalog, Selector, UnknownObjectError
-from orbsieve.catalog.read import read_documents
-from orbsieve.catalog.records import UnrecognisedError
-from orbsieve.support.archives import documents_at
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import InputError, OptionError
-from orbsieve.support.text import decode
 
 Selectors = Selector | Iterable["Selectors"]
 
@@ -34,21 +30,7 @@ _LISTED = 5  # ids named in a message
 _VALUES = [name for name in ELEMENTS if name not in ("id", "name", "designator", "source")]
 
 
-class _Fleet(NamedTuple):
-    """A file that lists objects."""
-
-    source: str
-    members: list[Member]
-
-
-class _Records(NamedTuple):
-    """A file of element sets or ephemerides, or a catalogue."""
-
-    source: str
-    catalog: Catalog
-
-
-_Term = str | _Fleet | _Records
+_Term = str | FleetList | FleetRecords
 _Claims = dict[int, tuple[int, ...]]  # the objects that share a number
 
 
@@ -58,7 +40,7 @@ def select(catalog: Catalog, selectors: Selectors) -> Bools:
     A selector is an id, a designator, a name or a pattern such as `STARLINK*`, several of these
     with commas between, a file that lists them, or a catalogue or ephemeris, as a file or read.
     """
-    return _mask(catalog, list(_terms(catalog, selectors)), {})
+    return _mask(catalog, list(_terms(catalog, selectors, FileReader())), {})
 
 
 class Primaries(NamedTuple):
@@ -67,17 +49,24 @@ class Primaries(NamedTuple):
     terms: list[_Term]
 
     @classmethod
-    def read(cls, catalog: Catalog, selectors: Selectors) -> "Primaries":
-        return cls(list(_terms(catalog, selectors)))
+    def read(
+        cls, catalog: Catalog, selectors: Selectors, reader: "FileReader | None" = None
+    ) -> "Primaries":
+        return cls(list(_terms(catalog, selectors, reader or FileReader())))
 
     def added_to(self, catalog: Catalog) -> Catalog:
         """The catalogue with those of the records that it lacks."""
         for term in self.terms:
-            if isinstance(term, _Records):
+            if isinstance(term, FleetRecords):
                 sets, parts = _found(catalog, term.catalog)[1:]
                 if len(sets) or parts:
                     lacking = term.catalog.with_records(sets, parts, term.catalog.caveats)
-                    catalog = merge([catalog, replace(lacking, rejected=())])
+                    catalog = merge(
+                        [records_of(catalog), records_of(replace(lacking, rejected=()))]
+                    )
+                told = set(map(str, catalog.rejected))
+                if faults := [fault for fault in term.unread if str(fault) not in told]:
+                    catalog = replace(catalog, rejected=(*catalog.rejected, *faults))
         return catalog
 
     def mask(self, catalog: Catalog) -> Bools:
@@ -87,7 +76,7 @@ class Primaries(NamedTuple):
 
     def caveats(self, catalog: Catalog) -> Iterator[Caveat]:
         """A number beside another object's name may be a row of the operator's own table."""
-        for source, members in (term for term in self.terms if isinstance(term, _Fleet)):
+        for source, members in (term for term in self.terms if isinstance(term, FleetList)):
             names = dict(catalog.objects.select("id", "name").rows())
             for line, term, name in members:
                 id = parse_id(term)
@@ -118,18 +107,18 @@ def only_match(catalog: Catalog, term: str) -> int:
     return int(found[0])
 
 
-def _terms(catalog: Catalog, selector: Selectors) -> Iterator[_Term]:
+def _terms(catalog: Catalog, selector: Selectors, reader: FileReader) -> Iterator[_Term]:
     if isinstance(selector, Catalog):
-        yield _Records("the selection", selector)
+        yield FleetRecords("the selection", selector)
     elif isinstance(selector, PathLike):
-        yield _read_file(Path(selector))
+        yield reader.read(catalog, Path(selector))
     elif isinstance(selector, Iterable) and not isinstance(selector, str):
         for each in selector:
-            yield from _terms(catalog, each)
+            yield from _terms(catalog, each, reader)
     elif parse_id(text := str(selector).strip()) is None and _exists(text):
-        yield _read_file(Path(text))
+        yield reader.read(catalog, Path(text))
     elif "," in text and not matches(catalog, text).any():
-        yield from _terms(catalog, [part for part in text.split(",") if part.strip()])
+        yield from _terms(catalog, [part for part in text.split(",") if part.strip()], reader)
     else:
         yield text
 
@@ -141,23 +130,6 @@ def _exists(text: str) -> bool:
         return False
 
 
-def _read_file(path: Path) -> _Fleet | _Records:
-    source = str(path)
-    # One file is read once, as it may be a pipe; a folder may be too large to hold.
-    documents = documents_at(path) if path.is_dir() else list(documents_at(path))
-    try:
-        fleet = merge(read_documents(documents, source, strict=False))
-    except UnrecognisedError:
-        if not isinstance(documents, list) or len(documents) != 1:
-            raise
-        if not isinstance(content := documents[0].content, bytes):
-            raise
-        return _Fleet(source, read_fleet(decode(content, source), source))
-    if fleet.rejected:  # an object that is left out would be reported as safe
-        raise fleet.rejected[0]
-    return _Records(source, fleet)
-
-
 def _mask(catalog: Catalog, terms: Sequence[_Term], claims: _Claims) -> Bools:
     if not terms:
         raise OptionError("no object was named")
@@ -165,7 +137,7 @@ def _mask(catalog: Catalog, terms: Sequence[_Term], claims: _Claims) -> Bools:
     for term in terms:
         if isinstance(term, str):
             mask |= _select_term(catalog, term, claims)
-        elif isinstance(term, _Fleet):
+        elif isinstance(term, FleetList):
             mask |= _listed(catalog, term, claims)
         else:
             mask |= _members(catalog, term)
@@ -186,7 +158,7 @@ def _select_term(catalog: Catalog, term: str, claims: _Claims) -> Bools:
     raise OptionError(f"'{term}' is neither a file nor an object in the catalogue{hint}")
 
 
-def _listed(catalog: Catalog, fleet: _Fleet, claims: _Claims) -> Bools:
+def _listed(catalog: Catalog, fleet: FleetList, claims: _Claims) -> Bools:
     mask = np.zeros(len(catalog), dtype=bool)
     names = set(catalog.objects["name"].str.to_uppercase())
     for line, term, name in fleet.members:
@@ -199,7 +171,7 @@ def _listed(catalog: Catalog, fleet: _Fleet, claims: _Claims) -> Bools:
     return mask
 
 
-def _members(catalog: Catalog, fleet: _Records) -> Bools:
+def _members(catalog: Catalog, fleet: FleetRecords) -> Bools:
     """The objects that have these records; for a set that none has, the one with its label."""
     ids, sets, parts = _found(catalog, fleet.catalog)
     numbers = np.unique(sets["id"].filter(sets["id"] >= 0).to_numpy())
@@ -217,6 +189,10 @@ def _members(catalog: Catalog, fleet: _Records) -> Bools:
     mask = np.isin(catalog.ids, [*ids, *numbers])
     for designator, name in sets.filter(pl.col("id") < 0).select("designator", "name").rows():
         mask |= _select_term(catalog, designator or name, {})
+    for id, name, designator in (
+        fault.label for fault in fleet.unread
+    ):  # each stays a primary, on its element set
+        mask |= matches(catalog, str(id) if id >= 0 else designator or name)
     return mask
 
 

@@ -59,9 +59,12 @@ class Trajectories:
     legs: "Trajectories | None" = None  # if sets change: each leg as an object, for all the window
 
     @classmethod
-    def of(cls, catalog: Catalog, window: Window) -> "Trajectories":
+    def of(cls, catalog: Catalog, window: Window, threads: int | None = None) -> "Trajectories":
         sets, timeline = catalog.element_sets, catalog.timeline
-        tables, kept = pack_tables(catalog.ephemerides, window), legs_within(timeline, window)
+        tables, kept = (
+            pack_tables(catalog.ephemerides, window, threads),
+            legs_within(timeline, window),
+        )
         if catalog.history.is_empty():
             return cls._of_sets(sets, tables, window)
         legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
