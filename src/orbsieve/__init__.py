@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Any
 from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
+    from orbsieve.api.ephemeris import write_ephemeris
     from orbsieve.api.fetch import fetch
     from orbsieve.api.moid import estimate_moid, moid
     from orbsieve.api.pairs import FilteredPairs, filter_pairs
     from orbsieve.api.result import Screening
     from orbsieve.api.screen import screen
+    from orbsieve.api.states import states
     from orbsieve.api.study import Validation, calibrate, validate
     from orbsieve.catalog.model import Catalog
     from orbsieve.catalog.read import read_catalog
@@ -48,8 +50,10 @@ __all__ = [
     "read_catalog",
     "read_table",
     "screen",
+    "states",
     "synthetic_catalog",
     "validate",
+    "write_ephemeris",
 ]
 
 _HOMES = {
@@ -69,8 +73,10 @@ _HOMES = {
     "read_catalog": "catalog.read",
     "read_table": "output.saved",
     "screen": "api.screen",
+    "states": "api.states",
     "synthetic_catalog": "catalog.synthetic",
     "validate": "api.study",
+    "write_ephemeris": "api.ephemeris",
 }
 
 
