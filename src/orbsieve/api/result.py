@@ -1,6 +1,7 @@
 """What a screening gives back, and the files that can be made of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -8,12 +9,14 @@ import numpy as np
 import polars as pl
 
 from orbsieve.api.arguments import check_choice
+from orbsieve.api.event_table import EventTable
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.output.summary_text import counted
-from orbsieve.output.tables import write_json, write_table
+from orbsieve.output.tables import write_batches, write_json
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import OptionError
+from orbsieve.support.progress import Progress, silent
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -21,16 +24,21 @@ from orbsieve.trajectory.trajectories import Trajectories
 class Screening:
     """`events` has a row for each conjunction; `summary` tells of the run, ready for JSON."""
 
-    events: pl.DataFrame
+    _table: EventTable
     summary: dict[str, Any]
     _catalog: Catalog
     _trajectories: Trajectories
     _assumptions: Assumptions
 
+    @cached_property
+    def events(self) -> pl.DataFrame:
+        """A very large result waits on disk until this is read. `write` never loads it whole."""
+        return self._table.frame()
+
     def __repr__(self) -> str:
         settings = self.summary["settings"]
         return (
-            f"<Screening: {counted(len(self.events), 'conjunction')} among "
+            f"<Screening: {counted(len(self._table), 'conjunction')} among "
             f"{counted(self.summary['objects'], 'object')}, {settings['days']:g} d from "
             f"{settings['start']}, {counted(len(self.summary['warnings']), 'warning')}>"
         )
@@ -40,9 +48,9 @@ class Screening:
         if check_choice("format", format, ("orbsieve", "socrates")) == "socrates":
             from orbsieve.output.socrates import write_socrates
 
-            write_socrates(self.events, Path(path))
+            write_socrates(self._table.batches(), Path(path))
         else:
-            write_table(self.events, path)
+            write_batches(self._table.batches(), path)
 
     def write_summary(self, path: str | Path) -> None:
         write_json(self.summary, path)
@@ -60,6 +68,8 @@ class Screening:
         folder: str | Path,
         events: pl.DataFrame | None = None,
         format: Literal["kvn", "xml"] = "kvn",
+        *,
+        progress: Progress = silent,
     ) -> list[Path]:
         """A Conjunction Data Message for each of `events`: some rows of the result's, or all."""
         from orbsieve.output.cdm import write_cdms
@@ -78,6 +88,7 @@ class Screening:
             self._assumptions,
             syntax=format,
             window=window,
+            progress=progress,
         )
 
     def _catalog_indices(self, events: pl.DataFrame) -> Ints:

@@ -1,6 +1,6 @@
 """`screen`: from catalogues to conjunctions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from orbsieve.api.result import Screening
 from orbsieve.api.run import run_screening
 from orbsieve.api.selection import Order
 from orbsieve.api.settings import Propagator, Settings
+from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Method
 from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.progress import Progress, silent
@@ -43,6 +44,7 @@ def screen(
     client: Any = None,
     checkpoint: str | Path | None = None,
     progress: Progress = silent,
+    expect: Callable[[int], None] | None = None,
 ) -> Screening:
     """Find every encounter of two objects within `threshold_km` of each other.
 
@@ -75,21 +77,17 @@ def screen(
         client: A `dask.distributed.Client` to run on.
         checkpoint: A folder from which an interrupted run resumes.
         progress: Called with a task's name, the steps done and the steps in all.
+        expect: Called before the work with an estimate of the rows (0 for a small job). It may
+            raise an error to stop the run.
     """
     settings = Settings.of(locals())
     check_threads(threads)
     for warning in settings.warnings:
         log.warning(warning)
     catalog, primary, window = load_inputs(catalog, start, days, primaries, strict=strict)
-    result = run_screening(
-        catalog,
-        window,
-        settings,
-        primary,
-        checkpoint=None if checkpoint is None else Path(checkpoint),
-        threads=threads,
-        client=client,
-        progress=progress,
+    execution = Execution(
+        threads, client, None if checkpoint is None else Path(checkpoint), progress
     )
+    result = run_screening(catalog, window, settings, primary, execution, expect)
     issue_warnings(result.summary["warnings"])
     return result

@@ -8,12 +8,14 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
+from orbsieve.api import size
 from orbsieve.api.result import Screening
-from orbsieve.cli.terminal import is_stdout, note, print_table, say, warn
+from orbsieve.cli.terminal import is_stdout, note, print_table, progress_bar, say, warn
 from orbsieve.output import summary_text
 from orbsieve.output.summary_text import counted
-from orbsieve.output.tables import check_outputs, check_table_path
+from orbsieve.output.tables import check_outputs, check_table_path, table_format
 from orbsieve.support.errors import OptionError
+from orbsieve.support.files import is_stream
 
 SHOWN = 10
 SHOWN_ENDINGS = 3
@@ -49,6 +51,16 @@ class Outputs(NamedTuple):
         elif self.cdm_format != "kvn":
             raise OptionError("--cdm-format needs a folder to write to; add --cdm DIR")
 
+    def check_room(self, rows: int) -> None:
+        """Refuse outputs that so many conjunctions would not fit."""
+        if self.table and self.format == "orbsieve" and not is_stream(self.table):
+            each = size.FILE_BYTES[table_format(self.table)]
+            size.check_disk(self.table, rows, each, f"in {self.table}")
+        if self.cdm:
+            size.check_disk(self.cdm, rows, size.CDM_BYTES, "as CDMs")
+        if self.report or self.cdm:
+            size.check_memory(rows, size.FRAME_BYTES, "for a report or CDMs")
+
     def write(self, result: Screening) -> list[str]:
         """Write them all, and say what was written."""
         if self.table:
@@ -59,7 +71,8 @@ class Outputs(NamedTuple):
             result.write_report(self.report)
         written = list(map(str, self.files))
         if self.cdm:
-            messages = result.write_cdms(self.cdm, format=self.cdm_format)
+            with progress_bar() as progress:
+                messages = result.write_cdms(self.cdm, format=self.cdm_format, progress=progress)
             written.append(f"{counted(len(messages), 'CDM')} in {self.cdm}")
         return written
 
@@ -76,7 +89,7 @@ def deliver(result: Screening, outputs: Outputs) -> None:
         sys.stdout.flush()
     if written:
         note(f"Wrote {', '.join(written)}.")
-    elif len(result.events):
+    elif result.summary["events"]:
         note("Nothing was saved: -o FILE writes the table, and --report FILE a page.")
 
 
@@ -98,20 +111,20 @@ def _print_endings(summary: dict[str, Any]) -> None:
 
 
 def _print_events(result: Screening) -> None:
-    events, summary = result.events, result.summary
-    slow = summary["slow_events"]
+    events, summary = result._table.leading(), result.summary
+    count, slow = summary["events"], summary["slow_events"]
     say()
     if cut := summary_text.cut_note(summary):
         say(cut)
     elif events.is_empty():
         say("No conjunction was found.")
-    if slow < len(events):
+    if slow < count:
         _print_leading(events, "pass", summary["settings"]["sort"], SHOWN)
         say()
     if slow:
         say(f"{counted(slow, 'slow encounter')} (docked, in formation or drifting past).")
-        if len(events) - slow < SHOWN:  # with room to spare, they crowd out nothing
-            _print_leading(events, "slow", summary["settings"]["sort"], SHOWN + slow - len(events))
+        if count - slow < SHOWN:  # with room to spare, they crowd out nothing
+            _print_leading(events, "slow", summary["settings"]["sort"], SHOWN + slow - count)
     say(summary_text.SYNTHETIC if summary["settings"].get("synthetic") else summary_text.CAUTION)
 
 

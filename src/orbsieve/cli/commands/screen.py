@@ -27,5 +27,7 @@ def command(
     outputs.check(inputs=[*catalogs, *own.files_named(given)])
     terminal.note_compilation()
     with connect(scheduler) as client, terminal.progress_bar() as progress:
-        result = screen(catalogs, client=client, progress=progress, **given)
+        result = screen(
+            catalogs, client=client, progress=progress, expect=outputs.check_room, **given
+        )
     deliver(result, outputs)
