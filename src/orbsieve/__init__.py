@@ -13,6 +13,7 @@ from orbsieve.support.errors import InputError, OptionError, OrbsieveError, Orbs
 if TYPE_CHECKING:
     from orbsieve.api.ephemeris import write_ephemeris
     from orbsieve.api.fetch import fetch
+    from orbsieve.api.info import catalog_info
     from orbsieve.api.moid import estimate_moid, moid
     from orbsieve.api.pairs import FilteredPairs, filter_pairs
     from orbsieve.api.result import Screening
@@ -42,6 +43,7 @@ __all__ = [
     "Screening",
     "Validation",
     "calibrate",
+    "catalog_info",
     "collision_probability",
     "estimate_moid",
     "fetch",
@@ -65,6 +67,7 @@ _HOMES = {
     "Screening": "api.result",
     "Validation": "api.study",
     "calibrate": "api.study",
+    "catalog_info": "api.info",
     "collision_probability": "risk.probability",
     "estimate_moid": "api.moid",
     "fetch": "api.fetch",

@@ -1,30 +1,42 @@
 """`screen`: from catalogues to conjunctions."""
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
-from orbsieve.api.arguments import DEFAULT_DAYS, DEFAULT_THRESHOLD_KM, check_threads
-from orbsieve.api.inputs import load_inputs
+from orbsieve.api.arguments import (
+    DEFAULT_DAYS,
+    DEFAULT_THRESHOLD_KM,
+    Duration,
+    Instant,
+    check_threads,
+)
+from orbsieve.api.inputs import Links, load_inputs
 from orbsieve.api.result import Screening
 from orbsieve.api.run import run_screening
 from orbsieve.api.selection import Order
 from orbsieve.api.settings import Propagator, Settings
+from orbsieve.catalog.read import Source
+from orbsieve.catalog.select import Selectors
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Method
 from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.progress import Progress, silent
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 def screen(
-    catalog: Any,
-    start: str | datetime | None = None,
-    days: float = DEFAULT_DAYS,
+    catalog: Source,
+    start: Instant | None = None,
+    days: Duration = DEFAULT_DAYS,
     threshold_km: float = DEFAULT_THRESHOLD_KM,
-    primaries: Any = None,
+    primaries: Selectors | None = None,
     *,
     strict: bool = False,
+    as_of: Instant | None = None,
+    links: Links | None = None,
     exclude_fleet: bool = False,
     volume: str | Sequence[float] | None = None,
     volume_shape: Literal["box", "ellipsoid"] = "box",
@@ -41,7 +53,7 @@ def screen(
     propagator: Propagator = "sgp4",
     drag: bool = False,
     threads: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     checkpoint: str | Path | None = None,
     progress: Progress = silent,
     expect: Callable[[int], None] | None = None,
@@ -52,14 +64,17 @@ def screen(
 
     Args:
         catalog: A `Catalog`, or anything that `read_catalog` takes.
-        start: An ISO time or a datetime (UTC unless it says otherwise), or "now". By default,
-            the hour in which the catalogue was current.
-        days: The length of the window.
+        start: A datetime, an `np.datetime64` or text such as "2026-03-12" or "now", in UTC unless
+            it says otherwise. By default, the hour in which the catalogue was current.
+        days: The length of the window, as a number or a `timedelta`.
         threshold_km: The greatest distance that counts as an approach.
         primaries: Screen only these against all: ids, name patterns such as "STARLINK*", or files.
-        strict: Stop at a bad record instead of skipping it.
+        strict: Stop at a bad record, or at a label that several objects share.
+        as_of: Ignore the records from after this time, to replay what was known then.
+        links: Objects that are one, such as `{"plan.oem": 25544}` or `"STN=25544"`.
         exclude_fleet: Leave out pairs of two primaries.
-        volume: Radial, in-track and cross-track half-axes in km, screened instead of the threshold.
+        volume: Radial, in-track and cross-track half-axes in km, screened instead of the threshold;
+            or "space-force" for the standard box of each primary's regime.
         volume_shape: Whether the volume is a box or an ellipsoid.
         hbr_m: The combined hard-body radius of a pair.
         radii: Radii of single objects in metres, by id: a mapping or a CSV file.
@@ -79,15 +94,39 @@ def screen(
         progress: Called with a task's name, the steps done and the steps in all.
         expect: Called before the work with an estimate of the rows (0 for a small job). It may
             raise an error to stop the run.
+
+    Returns:
+        The conjunctions, in order of time unless sorted, with the summary of the run.
+
+    Raises:
+        OptionError: An argument makes no sense, a primary is unknown, or the result cannot fit.
+        InputError: A source yields no object, or with `strict` has a bad record.
+
+    Example:
+        >>> catalog = orbsieve.synthetic_catalog(2000)
+        >>> result = orbsieve.screen(catalog, days=1, threshold_km=5)
+        >>> result.events["miss_km"].max() <= 5
+        True
+        >>> len(orbsieve.screen(catalog, days=1, sort="probability", top=3).events)
+        3
     """
     settings = Settings.of(locals())
     check_threads(threads)
     for warning in settings.warnings:
         log.warning(warning)
-    catalog, primary, window = load_inputs(catalog, start, days, primaries, strict=strict)
-    execution = Execution(
-        threads, client, None if checkpoint is None else Path(checkpoint), progress
+    catalog, primary, window = load_inputs(
+        catalog,
+        start,
+        days,
+        primaries,
+        strict=strict,
+        as_of=as_of,
+        links=links,
+        threads=threads,
+        progress=progress,
     )
+    folder = None if checkpoint is None else Path(checkpoint)
+    execution = Execution(threads, client, folder, progress)
     result = run_screening(catalog, window, settings, primary, execution, expect)
     issue_warnings(result.summary["warnings"])
     return result

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from orbsieve.api.arguments import DEFAULT_DAYS, DEFAULT_THRESHOLD_KM
-from orbsieve.cli import options
+from orbsieve.cli import options, record_options
 
 PAIRS = "Pairs and distances"
 RISK = "Probability"
@@ -39,6 +39,8 @@ SCREEN = {
     "days": options.shown(options.Days, DEFAULT_DAYS),
     "threshold_km": options.shown(options.Threshold, DEFAULT_THRESHOLD_KM),
     "strict": options.Strict,
+    "as_of": record_options.AsOf,
+    "links": record_options.Links,
     "threads": options.Threads,
     "primaries": Annotated[
         list[str] | None,
@@ -60,7 +62,8 @@ SCREEN = {
             "--volume",
             "R,I,C",
             "Screen this volume instead of the threshold: half-axes in km along the primary's "
-            "radial, in-track and cross-track directions.",
+            "radial, in-track and cross-track directions, or 'space-force' for the standard box of "
+            "its regime.",
         ),
     ],
     "volume_shape": Annotated[
