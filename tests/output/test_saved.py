@@ -8,6 +8,8 @@ import pytest
 from made_up_events import made_up_events, made_up_summary
 from polars.testing import assert_frame_equal
 
+from orbsieve.api.pairs import filter_pairs
+from orbsieve.catalog.synthetic import synthetic_catalog
 from orbsieve.output.report.write import write_report
 from orbsieve.output.saved import read_events, read_summary, read_table
 from orbsieve.output.schemas import MESSAGES
@@ -86,8 +88,9 @@ def test_added_columns_are_kept_with_their_types(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("count", [0, 2])
+@pytest.mark.filterwarnings("ignore:.*drag")
 def test_the_tables_of_filter_and_pc(tmp_path, suffix, count):
-    pairs = pl.DataFrame({"id_1": [-1, 5], "id_2": [5, 6], "reason": ["overlap", "coplanar"]})
+    pairs = filter_pairs(synthetic_catalog(30), days=1).pairs
     read = {"file": "a.cdm", "id_1": "00005", "tca": EVENTS["tca"][0], "pc": 1e-4}
     messages = pl.DataFrame([read, {"file": "b.cdm", "note": "not read"}], MESSAGES.types)
     for table in (pairs.head(count), messages.head(count)):

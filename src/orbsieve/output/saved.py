@@ -169,6 +169,7 @@ def _read_csv(text: str, source: str) -> pl.DataFrame:
     if ragged:
         raise ragged[0]
     cell = pl.exclude("line").str.strip_chars()
-    unescaped = pl.when(cell != "").then(cell.str.replace(f"^'({FORMULA})", "${1}"))
-    cells = cells.with_columns(unescaped)
+    cells = cells.with_columns(cell.replace("", None))
+    if "'" in text:
+        cells = cells.with_columns(pl.exclude("line").str.replace(f"^'({FORMULA})", "${1}"))
     return cells.rename({"line": LINE, **{key: names[at] for key, at in columns.items()}})

@@ -13,6 +13,7 @@ from orbsieve.support.times import YEARS
 TIME = pl.Datetime("us", "UTC")
 MAX_SIZE = 1e9  # of any number in a row; no distance, speed or age comes near it
 LINE = "\0line"  # of each row of a CSV, under a name that no column of one can have
+REASON = pl.Enum(["overlap", "coplanar", "outside_theory"])
 
 _KINDS = ["pass", "slow"]
 _NAMES = ("name_1", "name_2")
@@ -55,7 +56,7 @@ EVENTS = Schema(
 )
 PAIRS = Schema(
     "pairs as `orbsieve filter -o` writes it",
-    {"id_1": pl.Int64(), "id_2": pl.Int64(), "reason": pl.String()},
+    {"id_1": pl.Int64(), "id_2": pl.Int64(), "reason": REASON},
     {},
 )
 MESSAGES = Schema(
@@ -98,8 +99,9 @@ def typed(cells: pl.DataFrame, source: str) -> pl.DataFrame:
 def _converted(written: pl.Series, wanted: pl.DataType) -> pl.Series:
     """Null for a cell that does not fit."""
     if written.dtype != pl.String:
-        is_enum = isinstance(written.dtype, pl.Enum) and written.name == "reason"
-        return written if is_enum else written.cast(wanted, strict=False)
+        return written.cast(wanted, strict=False)
+    if wanted == REASON:
+        return written.str.strip_chars().str.to_lowercase().cast(wanted, strict=False)
     if wanted == pl.String:
         return written.str.strip_chars().str.to_lowercase() if written.name == "kind" else written
     plain = written.cast(wanted, strict=False) if wanted.is_numeric() else None
@@ -146,6 +148,8 @@ def _check(values: pl.Series, cells: pl.DataFrame, is_required: bool, source: st
         fits, wanted = values.dt.year().is_between(YEARS[0], YEARS[-1] + 1), "an ISO time"
     elif name == "kind":
         fits, wanted = values.is_in(_KINDS), " or ".join(_KINDS)
+    elif values.dtype == REASON:
+        fits, wanted = values.is_not_null(), " or ".join(REASON.categories)
     elif values.dtype == pl.Float64:
         least = 0 if name in ("miss_km", "speed_km_s") else -MAX_SIZE
         fits = values.is_between(least, MAX_SIZE)
