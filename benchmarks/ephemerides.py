@@ -10,9 +10,7 @@ SpaceX's do. Without `--catalog`, the population is the synthetic one.
 """
 
 import argparse
-import os
 import shlex
-import subprocess
 import sys
 import tempfile
 import time
@@ -22,8 +20,10 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from screen import run
 
 import orbsieve
+from orbsieve.api.states import states as states_of
 from orbsieve.catalog.elements.write import write_catalog
 
 STEP_S = 60
@@ -97,7 +97,7 @@ def make(
     ranked = low.sort(~pl.col("name").str.starts_with("STARLINK"), maintain_order=True)
     for batch in ranked.select("id", "name").iter_slices(100):
         column = batch["id"].to_numpy()[:, None]
-        paths = orbsieve.states(catalog, column, files.times.to_numpy(), frame="EME2000")
+        paths = states_of(catalog, column, files.times.to_numpy(), frame="EME2000")
         for (id, name), states in zip(batch.rows(), paths, strict=True):
             if len(ids) < options.files and np.linalg.norm(states[:, :3], axis=1).min() > 6550:
                 text = getattr(files, kind)(id, name, states)
@@ -135,19 +135,8 @@ def read(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
     for name, time_s in times_s.items():
         ratio = time_s / times_s["Polars, CSV"]
         print(
-            f"{name:14} {time_s:6.2f} s {1e3 * time_s / options.files:6.1f} ms a file {ratio:5.2f} ×"
+            f"{name:14} {time_s:6.2f} s {1e3 * time_s / options.files:6.1f} ms each {ratio:5.2f} ×"
         )
-
-
-def run(command: list[str]) -> tuple[float, float]:
-    """The seconds and the peak GB of a whole process."""
-    began_s = time.perf_counter()
-    process = subprocess.Popen([*command, "--quiet"], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {shlex.join(command)}")
-    unit_bytes = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - began_s, usage.ru_maxrss * unit_bytes / 1e9
 
 
 def screen(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
@@ -160,9 +149,10 @@ def screen(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
         output = options.folder / f"{name}.parquet"
         job = [*program, "screen", str(options.catalog), "--hbr", "10", "-o", str(output)]
         job += ["--start", catalog.default_start().isoformat()]
-        run([*job, str(next(folder.iterdir())), "--days", "0.1"])  # compiles the kernels
+        run(*job, str(next(folder.iterdir())), "--days", "0.1")  # compiles the kernels
         job += [str(folder), "--days", str(options.days)]
-        times_s[name], peak_gb = run(job if options.all else [*job, "--primary", f"{folder}.txt"])
+        cost = run(*job, *([] if options.all else ["--primary", f"{folder}.txt"]))
+        times_s[name], peak_gb = cost.wall_s, cost.peak_mb / 1e3
         events[name] = found = orbsieve.read_table(output).sort("id_1", "id_2", "tca")
         print(
             f"{name:9} {len(ids):,} files {times_s[name]:8.1f} s {peak_gb:6.2f} GB "

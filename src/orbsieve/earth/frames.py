@@ -52,7 +52,11 @@ def to_teme(frame: str, times_us: ArrayLike, states: Floats) -> Floats:
     given = np.asarray(states, float)
     if check_frame(frame) == "TEME":
         return given.copy()
-    turned = (given.reshape(-1, 2, 3) @ rotations_to_teme(frame, times_us).mT).reshape(-1, 6)
+    # With the rows as the inner axis, the products vectorise.
+    rotations = np.moveaxis(rotations_to_teme(frame, times_us), 0, -1)
+    vectors = np.ascontiguousarray(given.reshape(-1, 6).T).reshape(2, 3, -1)
+    turned = np.einsum("ijn,kjn->kin", np.ascontiguousarray(rotations), vectors)
+    turned = np.ascontiguousarray(turned.reshape(6, -1).T)
     if frame_named(frame) == "ITRF":
         turned[:, 3:] += turned[:, :3] @ _SPIN.T
     return np.asarray(turned)

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from io import FileIO
 from pathlib import Path
 
 from orbsieve.support import text
@@ -93,28 +93,33 @@ def _members(paths: list[Path], closed: list[OSError], advance: Advance) -> Iter
 
 def _file(path: Path, name: str, is_member: bool, advance: Advance) -> Iterator[Document]:
     """An archive on disk is read as it is unpacked. Anything else is read whole."""
-    if _is_archive_on_disk(path):
-        with path.open("rb") as file:
-            size_bytes = os.fstat(file.fileno()).st_size
-            for document in unpack_archive(file, name, is_member, Allowance.of(name, size_bytes)):
-                advance(file.tell() / size_bytes)
-                yield document
-        advance(1.0)
+    try:
+        if not os.path.isfile(path):  # noqa: PTH113 (a pipe, or a name that is to be refused)
+            yield from documents_in(text.read_bytes(path), name, is_member)
+        else:
+            with path.open("rb", buffering=0) as file:
+                yield from _regular_file(file, name, is_member, advance)
+    except OSError as error:
+        yield _failed(InputError(error.strerror or str(error), name), name, is_member)
+    advance(1.0)
+
+
+def _regular_file(file: FileIO, name: str, is_member: bool, advance: Advance) -> Iterator[Document]:
+    size_bytes = os.fstat(file.fileno()).st_size
+    if is_archive(read_head(file)):
+        for document in unpack_archive(file, name, is_member, Allowance.of(name, size_bytes)):
+            advance(file.tell() / size_bytes)
+            yield document
         return
     try:
-        data = text.read_bytes(path)
+        text.check_size(size_bytes, name)
     except InputError as error:
-        if not is_member:
-            raise
-        yield Document(name, error, True)
+        yield _failed(error, name, is_member)
     else:
-        yield from documents_in(data, name, is_member)
-        advance(1.0)
+        yield from documents_in(file.readall(), name, is_member)
 
 
-def _is_archive_on_disk(path: Path) -> bool:
-    with suppress(OSError, ValueError):  # `read_bytes` will say what is wrong
-        if path.is_file():
-            with path.open("rb") as file:
-                return is_archive(read_head(file))
-    return False
+def _failed(error: InputError, name: str, is_member: bool) -> Document:
+    if not is_member:
+        raise error from None
+    return Document(name, error, True)

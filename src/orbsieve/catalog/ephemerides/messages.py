@@ -26,19 +26,20 @@ class MessageFile(NamedTuple):
 
     source: str
     xml: list[Field]
-    sheet: Sheet | None
+    sheet: Sheet | None = None
+    outline: Sequence[tuple[int, str]] = ()  # the numbered lines that become fields
 
     @classmethod
     def parse(cls, text: str, source: str) -> "MessageFile":
         if _XML.match(text):
-            return cls(source, read_xml(text, source), None)
-        return cls(source, [], Sheet.scan(text, source))
+            return cls(source, read_xml(text, source))
+        sheet = Sheet.scan(text, source)
+        is_text = np.concatenate([[True], sheet.kinds == TEXT, [True]])
+        outline = sheet[is_text[:-2] | is_text[1:-1] | is_text[2:]]
+        return cls(source, [], sheet, list(outline.texts()))
 
     def fields(self, markers: Container[str] = ()) -> list[Field]:
-        if self.sheet is None:
-            return self.xml
-        is_text = np.pad(self.sheet.kinds == TEXT, 1, constant_values=True)
-        return kvn_fields(self.sheet[is_text[:-2] | is_text[1:-1] | is_text[2:]].texts(), markers)
+        return self.xml or kvn_fields(self.outline, markers)
 
     def kinds(self) -> dict[str, int]:
         """The kinds of message in the file, and the line at which each first comes."""
@@ -60,12 +61,11 @@ class MessageFile(NamedTuple):
             return self.sheet[:0]
         span = self.sheet.between(fields[0].line, fields[-1].line)
         kept = span.kinds != TEXT
-        if kept.all():
-            return span
         # Text that should have been numbers, or the time of a covariance, stays, to be refused.
         faulty = {field.line for field in fields if field.key in (DATA, "EPOCH")}
         kept[~kept] = [line in faulty for line in span.lines["number"][~kept].tolist()]
-        return span[kept]
+        first, count = int(kept.argmax()), int(kept.sum())
+        return span[first : first + count] if kept[first : first + count].all() else span[kept]
 
 
 def read_creation_us(header: Block) -> int | None:

@@ -18,11 +18,11 @@ TEXT, NUMBERS, TIMED, EPOCH, FRAME = range(5)
 
 LINE = np.dtype(
     [
-        ("number", np.int64),  # in the file, from 1
-        ("offset", np.int64),  # of its first byte that is not blank
-        ("first", np.int64),  # the place of its first number among all of them
-        ("count", np.int64),  # of its numbers
         ("value", np.int64),  # its time in microseconds since 1970, or a hash of its frame's name
+        ("offset", np.int64),  # of its first byte that is not blank
+        ("number", np.int32),  # in the file, from 1
+        ("first", np.int32),  # the place of its first number among all of them
+        ("count", np.int32),  # of its numbers
         ("kind", np.int8),
         ("leap", np.bool_),  # the time's second is 60, and counted as the next minute's first
     ],

@@ -1,8 +1,10 @@
 """A file as lines of times and numbers, read in bulk, and the few lines of text between them."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,14 +71,14 @@ class Sheet:
         places = np.flatnonzero(rows) if rows.dtype == bool else rows
         return replace(self, lines=self.lines.take(places))
 
-    @property
+    @cached_property
     def kinds(self) -> Ints:
-        return self.lines["kind"]
+        return self.lines["kind"].copy()
 
     def between(self, first_line: int, last_line: int) -> "Sheet":
         """The lines with these numbers, and those between them."""
-        first, end = np.searchsorted(self.lines["number"], [first_line, last_line + 1])
-        return self[first:end]
+        numbers = self.lines["number"]
+        return self[bisect_left(numbers, first_line) : bisect_right(numbers, last_line)]
 
     def text(self, row: int | np.integer) -> str:
         offset = self.lines["offset"][row]
@@ -116,7 +118,7 @@ class Sheet:
 
     def check_counts(self, counts: Ints, widths: Collection[int]) -> None:
         """Refuse a line whose time is followed by another count of numbers."""
-        for row in np.flatnonzero(~np.isin(counts, list(widths), kind="sort"))[:1]:
+        for row in np.flatnonzero(np.all([counts != width for width in widths], axis=0))[:1]:
             cause = f"{counts[row]} numbers follow the time, where {min(widths)} are needed"
             raise self.error(row, cause)
 
