@@ -23,7 +23,6 @@ import polars as pl
 from screen import run
 
 import orbsieve
-from orbsieve.api.states import states as states_of
 from orbsieve.catalog.elements.write import write_catalog
 
 STEP_S = 60
@@ -97,7 +96,7 @@ def make(
     ranked = low.sort(~pl.col("name").str.starts_with("STARLINK"), maintain_order=True)
     for batch in ranked.select("id", "name").iter_slices(100):
         column = batch["id"].to_numpy()[:, None]
-        paths = states_of(catalog, column, files.times.to_numpy(), frame="EME2000")
+        paths = orbsieve.states(catalog, column, files.times.to_numpy(), frame="EME2000")
         for (id, name), states in zip(batch.rows(), paths, strict=True):
             if len(ids) < options.files and np.linalg.norm(states[:, :3], axis=1).min() > 6550:
                 text = getattr(files, kind)(id, name, states)

@@ -128,11 +128,11 @@ def test_xml_follows_the_schema(low_id, data):
         ("99999 -o out.oem", "99999"),
         ("1,2 -o out.oem", "names 2 objects"),
         ("1 -o all.csv", "one of the inputs"),
-        ("old.oem 1 -o out.oem --start 2025-04-17", "no states in the window"),
+        ("old.oem 90001 -o out.oem --start 2025-04-17", "no states in the window"),
     ],
 )
 def test_refusals_leave_no_file(arguments, cause, capsys):
-    Path("old.oem").write_text(oem(oem_segment(TIMES_S, OBJECT_ID=1)))
+    Path("old.oem").write_text(oem(oem_segment(TIMES_S, OBJECT_ID=90001)))
     assert orbsieve(f"all.csv {arguments}") == 2
     assert cause in capsys.readouterr().err
     assert not Path("out.oem").exists()

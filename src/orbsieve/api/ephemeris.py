@@ -13,7 +13,7 @@ from orbsieve.api.arguments import (
     check_number,
     in_units,
 )
-from orbsieve.api.inputs import announce_catalog, choose_window, load_catalog
+from orbsieve.api.inputs import Links, announce_catalog, choose_window, load_catalog
 from orbsieve.api.states import Frame, frame_warnings, only_index
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.read import Source
@@ -47,6 +47,8 @@ def write_ephemeris(
     frame: Frame = "EME2000",
     format: EphemerisFormat | None = None,
     strict: bool = False,
+    as_of: Instant | None = None,
+    links: Links | None = None,
 ) -> Path:
     """Write one object's trajectory as a CCSDS OEM, or in the Space Force's Modified ITC.
 
@@ -65,6 +67,8 @@ def write_ephemeris(
         format: By default the name decides: XML for `.xml`, Modified ITC for `.itc` or a name
             that begins with `MEME_`, and otherwise an OEM in KVN.
         strict: Stop at a bad record instead of skipping it.
+        as_of: Ignore the records from after this time.
+        links: Which object an ephemeris is, by its file or its name, as `{"plan.e": 25544}`.
 
     Returns:
         The path of the file.
@@ -88,7 +92,7 @@ def write_ephemeris(
     inputs = [Path(each) for each in given if isinstance(each, str | PathLike)]
     check_outputs(None if in_folder else output, inputs=inputs)
 
-    loaded = load_catalog(catalog, strict=strict)
+    loaded = load_catalog(catalog, strict=strict, as_of=as_of, links=links)
     chosen = loaded.take(only_index(loaded, id))
     if loaded is not catalog:
         announce_catalog(loaded)

@@ -13,7 +13,7 @@ from orbsieve.catalog.elements import objects
 from orbsieve.catalog.elements.tle import holds_tle
 from orbsieve.catalog.ephemerides.label import Label, UnreadEphemeris, glimpse_label
 from orbsieve.catalog.formats import read_any
-from orbsieve.catalog.merge import merge
+from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.records import Batch
 from orbsieve.support.archives import Advance, Document, documents_at, documents_in
@@ -81,7 +81,7 @@ def read_catalog(
             data frame; an `sgp4` `Satrec`; a mapping of OMM keywords; a `Catalog`; or a list of
             any of these.
         strict: Stop at a bad record, or at a bad file in a folder or an archive. Otherwise it is
-            left out and listed in `Catalog.rejected`.
+            left out and listed in `Catalog.rejected`. Stop also at a label that objects share.
         threads: How many files are read at a time. By default, one for each core.
         progress: Called with a task's name, the steps done and the steps in all.
 
@@ -103,7 +103,7 @@ def read_catalog(
     batches = _read_parts(_parts(list(_flatten(sources)), progress), strict, threads)
     if not batches:
         raise OptionError("no catalogue was given")
-    return merge(batches)
+    return merge(batches, strict=strict)
 
 
 def read_documents(
@@ -180,8 +180,7 @@ def _kind(source: object) -> str:
 
 def _open(source: object, place: int, advance: Advance) -> Iterable[_Part]:
     if isinstance(source, Catalog):
-        batch = Batch(source.elements, source.ephemerides, source.rejected, source.warnings)
-        return [_Part((place, ""), batch)]
+        return [_Part((place, ""), records_of(source))]
     if objects.is_frame(source):
         return [_Part((place, "data frame"), objects.read_frame(source))]
     if isinstance(source, PathLike) or (isinstance(source, str) and _is_path(source)):

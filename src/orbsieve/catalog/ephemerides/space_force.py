@@ -54,7 +54,7 @@ def read_space_force(text: str, first_line: int, source: str) -> Ephemeris:
 
 
 def _records(sheet: Sheet) -> tuple[Rows, Rows]:
-    """The states, and the covariances. One of zeros stands for none, not for certainty."""
+    """The states, and the covariances. Zeros throughout stand for none, not for certainty."""
     rows = np.flatnonzero(sheet.kinds != NUMBERS)
     states = sheet[rows].timed_rows((6,), 6)
     counts = sheet.totals(rows) - 6
@@ -63,8 +63,7 @@ def _records(sheet: Sheet) -> tuple[Rows, Rows]:
         hint = "; is the file cut short?" if wrong == len(rows) - 1 else ""
         raise sheet.error(rows[wrong], cause + hint)
     triangles = sheet[rows[counts > 0]].rows(TRIANGLE, skipped=6)
-    known = triangles.values[:, 0] + triangles.values[:, 2] + triangles.values[:, 5] != 0
-    return states, triangles if known.all() else triangles.take(known)
+    return states, triangles if triangles.values[:, 0].any() else triangles.take(slice(0))
 
 
 def _label(header: str, source: str) -> Label:

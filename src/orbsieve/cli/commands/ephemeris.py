@@ -5,7 +5,7 @@ from typing import Annotated, cast
 
 import typer
 
-from orbsieve.cli import options
+from orbsieve.cli import options, record_options
 from orbsieve.cli.terminal import note_compilation
 
 
@@ -37,6 +37,8 @@ def command(
             help="oem, oem-xml or itc. By default .xml is XML, and .itc or MEME_* Modified ITC.",
         ),
     ] = None,
+    as_of: record_options.AsOf = None,
+    links: record_options.Links = None,
 ) -> None:
     """Write one object's trajectory as a CCSDS OEM, or in the Space Force's Modified ITC."""
     from orbsieve.api.ephemeris import EphemerisFormat, write_ephemeris
@@ -53,4 +55,6 @@ def command(
         frame=cast(Frame, frame),
         format=cast(EphemerisFormat | None, format),
         strict=strict,
+        as_of=as_of,
+        links=links,
     )

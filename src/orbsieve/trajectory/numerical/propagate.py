@@ -12,6 +12,7 @@ from orbsieve.catalog.model import Catalog
 from orbsieve.earth.frames import from_teme, rotations_to_teme
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.progress import Progress, silent
+from orbsieve.support.spool import Spool
 from orbsieve.support.tasks import run_tasks
 from orbsieve.support.times import Window, from_us
 from orbsieve.trajectory.numerical.cache import PathCache
@@ -23,6 +24,7 @@ from orbsieve.trajectory.trajectories import Trajectories
 TASK = "Propagating numerically"
 BATCH_OBJECTS = 512  # enough for the forces to outweigh Python's share of a step
 BATCH_STATES = 2**23  # 400 MB, which limits a batch in a long window
+IN_MEMORY_BYTES = 2**28  # of the paths; the rest are spooled until their tables are packed
 THINNING = 2  # an ephemeris of every second sample takes half the memory and errs by 0.6 m at most
 
 
@@ -41,6 +43,7 @@ def numerical_catalog(
     and is empty if SGP4 has no state to start from. Ephemerides in the catalogue stay as they are.
     """
     import_heyoka()
+    catalog = catalog.frozen_at(window.start)
     listed = replace(catalog, ephemerides=())
     bstar = listed.elements["bstar"].to_numpy()
     # A negative B* is the fit's answer to thrust or sunlight: air never pushes.
@@ -48,8 +51,11 @@ def numerical_catalog(
     starts = start_states(listed, window)
     paths = propagate(starts, window, ballistic_m2_kg, threads, client, progress)
     times_us, caveat = _sample_times_us(window), weather_warning(window) if drag else None
-    ids = listed.ids
-    segments = {index: _segments(ids[index], times_us, path, caveat) for index, path in paths}
+    ids, spool = listed.ids, Spool(IN_MEMORY_BYTES)
+    segments = {
+        index: tuple(s.kept_in(spool) for s in _segments(ids[index], times_us, path, caveat))
+        for index, path in paths
+    }
     names = listed.elements.select("id", "name", "designator", "source").iter_rows(named=True)
     made = [Ephemeris(**row, segments=segments.get(index, ())) for index, row in enumerate(names)]
     return replace(
@@ -59,11 +65,7 @@ def numerical_catalog(
 
 def start_states(catalog: Catalog, window: Window) -> Floats:
     """TEME states at the window's start; NaN for an object that does not exist then."""
-    trajectories = Trajectories.of(catalog, Window(window.start, min(window.days, 1e-3)))
-    present = trajectories.spans["object"][trajectories.spans["start_s"] == 0]
-    states = np.full((len(catalog), 6), np.nan)
-    states[present] = trajectories.states(present, 0.0)
-    return states
+    return Trajectories.of(catalog, Window(window.start, min(window.days, 1e-3))).start_states()
 
 
 def propagate(
