@@ -9,6 +9,7 @@ from made_up_events import made_up_events, made_up_summary
 from polars.testing import assert_frame_equal
 
 from orbsieve.api.pairs import filter_pairs
+from orbsieve.api.screen import screen
 from orbsieve.catalog.synthetic import synthetic_catalog
 from orbsieve.output.report.write import write_report
 from orbsieve.output.saved import read_events, read_summary, read_table
@@ -98,6 +99,16 @@ def test_the_tables_of_filter_and_pc(tmp_path, suffix, count):
         assert_frame_equal(read_table(path), table)
         with pytest.raises(InputError, match=r"not a table of conjunctions.*but of"):
             read_events(path)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("threshold_km", [1e-6, 50])
+def test_every_column_of_a_screening_comes_back(tmp_path, suffix, threshold_km):
+    """Also one that is blank, as most are with no covariance, and all with no conjunction."""
+    events = screen(synthetic_catalog(300), days=0.1, threshold_km=threshold_km).events
+    assert events.is_empty() == (threshold_km < 1)
+    write_table(events, path := tmp_path / f"events{suffix}")
+    assert_frame_equal(read_table(path), events, check_exact=True)
 
 
 def test_socrates_layout_is_refused_as_what_it_is(saved):

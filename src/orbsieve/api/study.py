@@ -204,7 +204,9 @@ def _draw(
     check_count("the seed", seed, least=0)
     start, days = None if start is None else check_start(start), check_days(days)
     import_heyoka()
-    catalog, _, window = inputs.load_inputs(sources, start, days, strict=strict)
+    catalog, _, window = inputs.load_inputs(
+        sources, start, days, strict=strict, threads=threads, progress=progress
+    )
     sample = draw_sample(catalog, window, count, seed, threads, progress)
     log.info(sample.account())
     caveats = [*reading_warnings(catalog), *filter(None, [catalog.age_warning(window)])]

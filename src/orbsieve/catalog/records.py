@@ -20,7 +20,6 @@ OTHER_THEORIES = {1: "SGP", 3: "PPT3", 4: "SGP4-XP", 5: "SDP8", 6: "special pert
 """Theories by ephemeris type. Their elements mean something else, so SGP4 must not take them."""
 
 
-DESIGNATOR_PATTERN = "^[0-9]{4}-[0-9]{3}[A-Z]{1,3}$"
 PLACEHOLDERS = ("", "UNKNOWN", "NONE", "N/A", "TBD", "TBA", "TBA - TO BE ASSIGNED")
 
 _NUMBER = pl.when(pl.col("id") >= 0).then("id").cast(pl.String)

@@ -134,7 +134,7 @@ def _read_parquet(data: bytes, source: str) -> pl.DataFrame:
 
 def _read_rows(text: str, source: str) -> pl.DataFrame:
     content = _parse_json(text, source)
-    rows, names = content.get("rows"), content.get("columns", list(EVENTS.types))
+    rows, names = content.get("rows"), content.get("columns", [*EVENTS.required, *EVENTS.optional])
     if _misfit(rows, [dict], "rows") or _misfit(names, [str], "columns") or rows is None:
         raise InputError(_NOT_A_RESULT, source)
     cells = {name: [row.get(name) for row in rows] for name in (rows[0] if rows else names)}

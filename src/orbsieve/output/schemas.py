@@ -23,15 +23,20 @@ _TRUTH = {"true": True, "false": False}
 
 
 class Schema(NamedTuple):
-    """A kind of table. An optional column may have blanks, and is all blanks if it is left out."""
+    """A kind of table. Any but a required column may have blanks.
+
+    An optional column that a file lacks is filled with blanks; one of those that came after the
+    first release is left out.
+    """
 
     what: str
     required: dict[str, pl.DataType]
     optional: dict[str, pl.DataType]
+    later: dict[str, pl.DataType]
 
     @property
     def types(self) -> dict[str, pl.DataType]:
-        return self.required | self.optional
+        return self.required | self.optional | self.later
 
 
 _RISK: dict[str, pl.DataType] = {
@@ -53,10 +58,18 @@ EVENTS = Schema(
         **dict.fromkeys(("age_1_days", "age_2_days"), pl.Float64()),
         **_RISK,
     },
+    {
+        "minima": pl.Int64(),
+        "tca_riskiest": TIME,
+        "pc_total": pl.Float64(),
+        **dict.fromkeys(("covariance_coarse", "active_1", "active_2"), pl.Boolean()),
+        **dict.fromkeys(("hbr_source", "object_type_1", "object_type_2"), pl.String()),
+    },
 )
 PAIRS = Schema(
     "pairs as `orbsieve filter -o` writes it",
     {"id_1": pl.Int64(), "id_2": pl.Int64(), "reason": REASON},
+    {},
     {},
 )
 MESSAGES = Schema(
@@ -68,6 +81,7 @@ MESSAGES = Schema(
         **dict.fromkeys(("miss_km", "speed_km_s", "pc_stated"), pl.Float64()),
         **_RISK,
     },
+    {},
 )
 
 
@@ -92,7 +106,9 @@ def typed(cells: pl.DataFrame, source: str) -> pl.DataFrame:
             values = _inferred(written, from_text=LINE in cells)
         is_name = schema is EVENTS and written.name in _NAMES and LINE in cells
         columns.append(values.fill_null("") if is_name else values)
-    absent = (pl.lit(None, kind).alias(name) for name, kind in types.items() if name not in cells)
+    absent = (
+        pl.lit(None, types[name]).alias(name) for name in schema.optional if name not in cells
+    )
     return pl.DataFrame(columns).with_columns(absent)
 
 

@@ -11,8 +11,8 @@ import polars as pl
 from orbsieve.catalog.elements.epochs import parse_epochs
 from orbsieve.catalog.elements.tle import parse_sets
 from orbsieve.catalog.elements.tle_layout import parse_alpha_5
+from orbsieve.catalog.identity.labels import DESIGNATOR_PATTERN
 from orbsieve.catalog.records import (
-    DESIGNATOR_PATTERN,
     OBJECT,
     PLACEHOLDERS,
     Batch,

@@ -11,10 +11,8 @@ from orbsieve.catalog.elements.omm import (
 )
 from orbsieve.catalog.records import Batch
 from orbsieve.support import delimited
-from orbsieve.support.delimited import DELIMITERS, HEADING_WITHIN_CHARACTERS, Heading, split_row
+from orbsieve.support.delimited import HEADING_WITHIN_CHARACTERS, Heading
 from orbsieve.support.errors import InputError
-
-__all__ = ["DELIMITERS", "find_heading", "read_omm_csv", "split_row"]
 
 _TELLING = {"EPOCH", "MEAN_MOTION", "ECCENTRICITY", "INCLINATION", "MEAN_ANOMALY", *TLE_LINES}
 
