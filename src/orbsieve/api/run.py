@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from orbsieve.api.arguments import check_threads
 from orbsieve.api.event_table import EventTable
@@ -12,6 +13,7 @@ from orbsieve.api.summary import summarise
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings
 from orbsieve.risk.encounters import Assessor
+from orbsieve.screening.changes import across_changes
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Findings, Job
 from orbsieve.screening.pipeline import stream_conjunctions
@@ -30,24 +32,29 @@ def run_screening(
     expect: Callable[[int], None] | None = None,
 ) -> Screening:
     """`expect` is told about how many rows will come, before the work begins."""
-    propagated = propagate(catalog, window, settings, execution)
-    assessor = assessor_for(catalog, Trajectories.of(propagated, window), settings, primary)
-    size = foresee(assessor, settings.selection, execution.checkpoint)
+    catalog, propagated = propagate(catalog, window, settings, execution)
+    job = job_for(
+        catalog, Trajectories.of(propagated, window, execution.threads), settings, primary
+    )
+    size = foresee(_assessor(catalog, job, settings), settings.selection, execution.checkpoint)
     if expect:
         expect(round(size.kept))
-    batches = stream_conjunctions(assessor.job, execution._replace(expected=size.found))
-    result = collect(assessor, settings, batches, execution.threads)
+    stream = partial(stream_conjunctions, execution=execution._replace(expected=size.found))
+    result = collect(catalog, settings, across_changes(job, stream), execution.threads)
     result.summary["warnings"][:0] = reading_warnings(propagated)
     return result
 
 
-def propagate(catalog: Catalog, window: Window, settings: Settings, how: Execution) -> Catalog:
-    """The catalogue whose trajectories are screened."""
+def propagate(
+    catalog: Catalog, window: Window, settings: Settings, how: Execution
+) -> tuple[Catalog, Catalog]:
+    """The catalogue that describes the objects, and the one whose trajectories are screened."""
     if settings.propagator != "numerical":
-        return catalog
+        return catalog, catalog
     from orbsieve.trajectory.numerical import numerical_catalog
 
-    return numerical_catalog(
+    catalog = catalog.frozen_at(window.start)
+    return catalog, numerical_catalog(
         catalog,
         window,
         drag=settings.drag,
@@ -57,29 +64,39 @@ def propagate(catalog: Catalog, window: Window, settings: Settings, how: Executi
     )
 
 
-def assessor_for(
+def job_for(
     catalog: Catalog, trajectories: Trajectories, settings: Settings, primary: Bools | None
-) -> Assessor:
-    """With the job that the settings ask for."""
+) -> Job:
     region = None
     if volume := settings.volume:
         half_axes_km = volume.half_axes_by_object(catalog, trajectories)
         region = Volumes.around(primary, half_axes_km, volume.shape)
     within_fleet = not settings.exclude_fleet
-    job = Job(trajectories, settings.reach_km, settings.method, primary, within_fleet, region)
-    every_minimum = settings.selection.every_minimum
-    return Assessor(catalog, job, settings.assumptions, bool(volume), every_minimum)
+    return Job(trajectories, settings.reach_km, settings.method, primary, within_fleet, region)
 
 
 def collect(
-    assessor: Assessor, settings: Settings, batches: Iterable[Findings], threads: int | None
+    catalog: Catalog,
+    settings: Settings,
+    batches: Iterable[tuple[Job, Findings]],
+    threads: int | None,
 ) -> Screening:
-    """Assess and cut each batch as it comes."""
-    catalog, job = assessor.catalog, assessor.job
-    table, funnel = EventTable(settings.selection), Counter[str]()
-    for encounters, counted in batches:
+    """Assess and cut each batch as it comes. The last one's job holds for them all."""
+    table, funnel, assessor = EventTable(settings.selection), Counter[str](), None
+    for job, (encounters, counted) in batches:
+        if assessor is None or assessor.job is not job:
+            assessor = _assessor(catalog, job, settings)
         table.add(assessor.events(encounters, check_threads(threads)))
         funnel.update(counted)
     table.close()
+    catalog = catalog.following(job.trajectories.timeline)
     summary = summarise(catalog, settings, job, funnel, table.found, table.scan())
     return Screening(table, summary, catalog, job.trajectories, settings.assumptions)
+
+
+def _assessor(catalog: Catalog, job: Job, settings: Settings) -> Assessor:
+    catalog, every_minimum = (
+        catalog.following(job.trajectories.timeline),
+        settings.selection.every_minimum,
+    )
+    return Assessor(catalog, job, settings.assumptions, every_minimum=every_minimum)

@@ -52,10 +52,13 @@ def describe(
 
     map_on_threads(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK), threads)
 
-    one, two = (objects.select("id", "name", "epoch")[indices[:, k]] for k in range(2))
+    one, two = (objects.select("id", "name")[indices[:, k]] for k in range(2))
     tca, entry, leave = (
         _instants(job, encounters[name]) for name in ("tca_s", "entry_s", "exit_s")
     )
+    tca_us = tca.dt.epoch("us").to_numpy()[:, None]
+    ages_days = (tca_us - catalog.epochs_at(indices, tca_us)) / (1e6 * DAY_S)
+    ages_days[indices >= len(catalog.elements)] = np.nan  # an ephemeris has no age
     events = pl.DataFrame(
         {
             "id_1": one["id"],
@@ -66,8 +69,8 @@ def describe(
             **dict(zip(_GEOMETRY, geometry, strict=True)),
             "entry": entry,
             "exit": leave,
-            "age_1_days": (tca - one["epoch"]).dt.total_microseconds() / (1e6 * DAY_S),
-            "age_2_days": (tca - two["epoch"]).dt.total_microseconds() / (1e6 * DAY_S),
+            "age_1_days": pl.Series(ages_days[:, 0], nan_to_null=True),
+            "age_2_days": pl.Series(ages_days[:, 1], nan_to_null=True),
         }
     )
     thresholds_km = pl.Series(job.thresholds_km(encounters))

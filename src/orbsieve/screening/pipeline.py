@@ -45,13 +45,13 @@ def join_slices(
             batch.append(part)
             count += len(part)
             if count >= _ENCOUNTERS_PER_BATCH:
-                yield Findings(_in_region(job, chained(batch), threads), funnel)
+                yield Findings(in_region(job, chained(batch), threads), funnel)
                 batch, funnel, count = [], Counter(), 0
     batch.append(settle(job, chained(waiting), Slice(0.0, job.trajectories.window.duration_s)))
-    yield Findings(_in_region(job, chained(batch), threads), funnel)
+    yield Findings(in_region(job, chained(batch), threads), funnel)
 
 
-def _in_region(job: Job, encounters: Records, threads: int | None) -> Records:
+def in_region(job: Job, encounters: Records, threads: int | None) -> Records:
     if not job.region:
         return encounters
     keep = partial(job.region.keep, job.trajectories.motion)

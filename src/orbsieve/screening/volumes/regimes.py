@@ -57,8 +57,9 @@ def standard_half_axes_km(axis_km: Floats, e: Floats, inclination_deg: Floats) -
 
 
 def _mean_elements(catalog: Catalog, trajectories: Trajectories) -> Floats:
-    """Rows of a, e and i: an element set's own, or the mean of an ephemeris's first revolution."""
-    elements, listed = np.zeros((3, len(catalog))), catalog.elements
+    """Rows of a, e and i: of the first element set, or over an ephemeris's first revolution."""
+    listed = catalog.frozen_at(trajectories.window.start).elements
+    elements = np.zeros((3, len(catalog)))
     mean_motion = listed["mean_motion_rev_day"].to_numpy() * (math.tau / DAY_S)
     elements[0, : len(listed)] = np.cbrt(MU_KM3_S2 / mean_motion**2)
     elements[1:, : len(listed)] = listed.select("eccentricity", "inclination_deg").to_numpy().T

@@ -36,8 +36,10 @@ class Volumes:
         return shares.reach(least_km, self._radii_km.max(initial=0.0))
 
     def thresholds_km(self, pairs: Records) -> Floats:
-        radii_km: Floats = self._radii_km[pairs["first"]]
-        return np.maximum(radii_km, self._radii_km[pairs["second"]])
+        larger_km: Floats = np.maximum(
+            *(self._radii_km[pairs[side]] for side in ("first", "second"))
+        )
+        return larger_km
 
     def keep(self, motion: Motion, encounters: Records) -> Records:
         return clip(motion, self.half_axes_km, self.shape == "box", encounters)
