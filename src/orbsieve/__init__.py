@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from orbsieve.api.info import catalog_info
     from orbsieve.api.moid import estimate_moid, moid
     from orbsieve.api.pairs import FilteredPairs, filter_pairs
+    from orbsieve.api.report import write_report
     from orbsieve.api.result import Screening
     from orbsieve.api.screen import screen
     from orbsieve.api.states import states
@@ -56,6 +57,7 @@ __all__ = [
     "synthetic_catalog",
     "validate",
     "write_ephemeris",
+    "write_report",
 ]
 
 _HOMES = {
@@ -80,6 +82,7 @@ _HOMES = {
     "synthetic_catalog": "catalog.synthetic",
     "validate": "api.study",
     "write_ephemeris": "api.ephemeris",
+    "write_report": "api.report",
 }
 
 

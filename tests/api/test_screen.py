@@ -89,7 +89,7 @@ def test_what_could_pass_for_safety_is_a_warning(tmp_path):
     path = write_scene(tmp_path)
     path.write_text(path.read_text().replace("2 00200 ", "2 00201 "))
     with pytest.warns(UserWarning) as caught:
-        result = screen(path, days=2, primaries=DECAYING)
+        result = screen(path, start=START, days=2, primaries=DECAYING)
     skipped, ended = (str(warning.message) for warning in caught)
     assert skipped.startswith(f"skipped {path}, line ")
     assert ended.startswith(f"primary {DECAYING} OBJECT {DECAYING} ends at 2025-03-0")

@@ -1,35 +1,35 @@
-"""`moid` and `estimate_moid`: how close two paths come, wherever the objects are on them."""
+"""`moid` and `estimate_moid`: how close two paths come, regardless of phasing."""
 
 from dataclasses import replace
-from datetime import datetime
-from typing import Any, Literal
-from warnings import warn
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbsieve.api.arguments import check_choice
-from orbsieve.api.inputs import choose_window
+from orbsieve.api.arguments import Duration, Instant, check_choice
+from orbsieve.api.inputs import choose_window, load_catalog, load_inputs
+from orbsieve.api.states import only_index
 from orbsieve.catalog.model import Catalog, indices_of
-from orbsieve.catalog.read import read_catalog
-from orbsieve.catalog.select import select
+from orbsieve.catalog.read import Source
+from orbsieve.output.summary_text import reading_warnings
 from orbsieve.study.moid import Moid, estimate_moids, measure_moid
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
-from orbsieve.support.times import Window
+from orbsieve.support.notes import issue_warnings
 from orbsieve.trajectory.numerical.propagate import numerical_catalog, start_states
 
 Propagator = Literal["sgp4", "numerical"]
 
 
 def moid(
-    catalog: Any,
+    catalog: Source,
     id_1: int | str,
     id_2: int | str,
-    start: str | datetime | None = None,
-    days: float = 5,
+    start: Instant | None = None,
+    days: Duration = 5,
     *,
     propagator: Propagator = "sgp4",
+    strict: bool = False,
 ) -> Moid:
     """The least distance between two objects' paths: estimated, true and Keplerian.
 
@@ -39,32 +39,68 @@ def moid(
         catalog: A `Catalog`, or anything that `read_catalog` takes.
         id_1: A catalogue number, or a name or designator that fits one object.
         id_2: The same for the other object.
-        start: An ISO time or a datetime (UTC unless it says otherwise), or "now". By default,
-            the hour in which the catalogue was current.
-        days: The length of the window.
+        start: As for `screen`.
+        days: The length of the window, as a number or a `timedelta`.
         propagator: "numerical" integrates a force model from SGP4's states at the start.
+        strict: Stop at a bad record instead of skipping it.
+
+    Returns:
+        The three distances over the window, regardless of phasing.
+
+    Raises:
+        OptionError: An object is unknown, or both are the same.
+        InputError: An object has no path in the window.
+
+    Example:
+        >>> found = orbsieve.moid(orbsieve.synthetic_catalog(100), 1, 2, days=0.5)
+        >>> found.true_km > 0
+        True
     """
     check_choice("propagator", propagator, ("sgp4", "numerical"))
-    catalog = catalog if isinstance(catalog, Catalog) else read_catalog(catalog)
-    result = run_moid(catalog, id_1, id_2, choose_window(catalog, start, days), propagator)
-    for warning in result.warnings:
-        warn(warning, stacklevel=2)
-    return result
+    catalog, _, window = load_inputs(catalog, start, days, strict=strict)
+    indices = only_index(catalog, id_1), only_index(catalog, id_2)
+    if indices[0] == indices[1]:
+        raise OptionError(f"{id_1} and {id_2} are the same object; a MOID needs two")
+    pair = catalog.take(indices)
+    states, aged = start_states(pair, window), pair.age_warning(window)
+    if propagator == "numerical":
+        pair = numerical_catalog(pair, window)
+    found = measure_moid(pair, states, window, propagator)
+    first, second = catalog.ids[list(indices)].tolist()
+    warnings = (*reading_warnings(catalog), *filter(None, [aged]), *found.warnings)
+    issue_warnings(warnings)
+    return replace(found, id_1=first, id_2=second, warnings=warnings)
 
 
 def estimate_moid(
-    catalog: Any,
+    catalog: Source,
     ids_1: ArrayLike,
     ids_2: ArrayLike,
-    start: str | datetime | None = None,
-    days: float = 5,
+    start: Instant | None = None,
+    days: Duration = 5,
 ) -> Floats:
     """The `estimate_km` of `moid` for arrays of catalogue numbers, which broadcast.
 
-    It is NaN for a pair that is nearly coplanar or has an object outside the theory's domain.
+    Args:
+        catalog: A `Catalog`, or anything that `read_catalog` takes.
+        ids_1: Catalogue numbers.
+        ids_2: Those of the other objects.
+        start: As for `screen`.
+        days: The length of the window, as a number or a `timedelta`.
+
+    Returns:
+        Distances in km; NaN for a pair that is nearly coplanar or outside the theory's domain.
+
+    Raises:
+        OptionError: An id is not in the catalogue, or the shapes do not broadcast.
+
+    Example:
+        >>> orbsieve.estimate_moid(orbsieve.synthetic_catalog(100), 1, [2, 3, 4]).shape
+        (3,)
     """
-    catalog = catalog if isinstance(catalog, Catalog) else read_catalog(catalog)
+    catalog = load_catalog(catalog)
     window = choose_window(catalog, start, days)
+    issue_warnings([*reading_warnings(catalog), *filter(None, [catalog.age_warning(window)])])
     indices = [_indices(catalog, ids) for ids in (ids_1, ids_2)]
     used = np.zeros(len(catalog), bool)
     used[indices[0]] = used[indices[1]] = True
@@ -77,29 +113,6 @@ def estimate_moid(
         return np.empty(first.shape)
     states = start_states(catalog.take(used), window)
     return estimate_moids(states, first.ravel(), second.ravel(), window).reshape(first.shape)
-
-
-def run_moid(
-    catalog: Catalog, id_1: int | str, id_2: int | str, window: Window, propagator: Propagator
-) -> Moid:
-    indices = _index(catalog, id_1), _index(catalog, id_2)
-    if indices[0] == indices[1]:
-        raise OptionError(f"{id_1} and {id_2} are the same object; a MOID needs two")
-    pair = catalog.take(indices)
-    states, aged = start_states(pair, window), pair.age_warning(window)
-    if propagator == "numerical":
-        pair = numerical_catalog(pair, window)
-    found = measure_moid(pair, states, window, propagator)
-    first, second = catalog.ids[list(indices)].tolist()
-    warnings = (*filter(None, [aged]), *found.warnings)
-    return replace(found, id_1=first, id_2=second, warnings=warnings)
-
-
-def _index(catalog: Catalog, name: int | str) -> int:
-    found = np.flatnonzero(select(catalog, name))
-    if len(found) > 1:
-        raise OptionError(f"'{name}' names {len(found):,} objects; give a catalogue number")
-    return int(found[0])
 
 
 def _indices(catalog: Catalog, ids: ArrayLike) -> Ints:

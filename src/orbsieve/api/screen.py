@@ -1,6 +1,6 @@
 """`screen`: from catalogues to conjunctions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -18,6 +18,7 @@ from orbsieve.api.selection import Order
 from orbsieve.api.settings import Propagator, Settings
 from orbsieve.catalog.read import Source
 from orbsieve.catalog.select import Selectors
+from orbsieve.risk.assumptions import Radii
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Method
 from orbsieve.support.notes import issue_warnings, log
@@ -41,8 +42,8 @@ def screen(
     volume: str | Sequence[float] | None = None,
     volume_shape: Literal["box", "ellipsoid"] = "box",
     hbr_m: float | None = None,
-    radii: str | Path | Mapping[int, float] | None = None,
-    uncertainty: str | None = None,
+    radii: Radii | None = None,
+    uncertainty: str | Sequence[float] | None = None,
     sort: Order | None = None,
     max_miss_km: float | None = None,
     min_pc: float | None = None,
@@ -77,8 +78,10 @@ def screen(
             or "space-force" for the standard box of each primary's regime.
         volume_shape: Whether the volume is a box or an ellipsoid.
         hbr_m: The combined hard-body radius of a pair.
-        radii: Radii of single objects in metres, by id: a mapping or a CSV file.
-        uncertainty: The model of a covariance to assume for objects that have none.
+        radii: Radii of single objects in metres, by id: a mapping, a CSV file, NASA's table or
+            the SATCAT; or a list of these, of which the first that has an object counts.
+        uncertainty: A covariance to assume for objects that have none: a model's name, or radial,
+            in-track and cross-track sigmas in km, and optionally their growth in km a day.
         sort: By default "time", or "distance" if `top` is given.
         max_miss_km: Keep only the events that are this close.
         min_pc: Keep only those this probable, by `pc_3d`, else an undoubted `pc`, else `pc_max`.

@@ -37,22 +37,16 @@ def command(
     as_json: Json = False,
     strict: options.Strict = False,
 ) -> None:
-    """Give the least distance between two objects' paths, whatever their timing."""
-    from orbsieve.api import inputs
-    from orbsieve.api.moid import run_moid
+    """Give the least distance between two objects' paths, regardless of phasing."""
+    from orbsieve.api.moid import moid as measure
     from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, check_outputs, json_ready
     from orbsieve.study import figures
 
     if plot:
         figures.check_figure_path(plot)
         check_outputs(plot, inputs=catalogs)
-    catalog = inputs.read_announced(catalogs, strict=strict)
-    window = inputs.choose_window(catalog, start, days)
     terminal.note_compilation()
-    moid = run_moid(catalog, id_1, id_2, window, propagator)
-
-    for warning in moid.warnings:
-        terminal.warn(warning)
+    moid = measure(catalogs, id_1, id_2, start, days, propagator=propagator, strict=strict)
     if plot:
         figures.save(figures.moid_figure(moid), plot)
         terminal.note(f"Wrote {plot}.")
