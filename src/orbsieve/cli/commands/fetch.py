@@ -10,7 +10,7 @@ from orbsieve.cli.terminal import say
 Groups = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="[GROUP]...",
+        metavar="GROUP",
         help="CelesTrak groups, such as active (which holds no debris), starlink or "
         "fengyun-1c-debris.",
         show_default=False,
