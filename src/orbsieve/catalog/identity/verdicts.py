@@ -23,6 +23,7 @@ from orbsieve.support.arrays import Bools, Floats, Ints
 # Distances hold for a low orbit, and grow with the orbit's size.
 LOW_AXIS_KM = 7000.0
 CLOSE_KM, CLOSE_KM_DAY = 2.0, 20.0  # what two sets of a quiet object differ by
+CLOSE_DAYS = 10.0  # after which to be in the same place shows little
 REACH_KM = 50.0  # the error of `Orbits` and of a poor element set
 REACH_KM_DAY = 2600.0  # the drift that a burn of 10 m/s starts
 ROUTINE_KM_S, THRUST_KM_S_DAY = 0.1, 0.02  # the latter is electric thrust, or the Moon's pull
@@ -92,6 +93,7 @@ class Claims:
         other = (
             ~states.reachable
             | (at_odds & ~np.where(at_once, close, states.follows))
+            | (labels.other_designator & labels.clashing_names & ~close)
             | (at_once & ~revised & ~states.follows)
             | (labels.weak & labels.other_name)
             | (labels.weak & (labels.anonymous | (at_once & tables & ~revised)) & unproven)
@@ -135,8 +137,8 @@ class _Agreement(NamedTuple):
         return cls(
             apart_km,
             routine & (apart_km <= AGREEMENT_KM),
-            routine & (low_km <= CLOSE_KM + CLOSE_KM_DAY * days),
-            routine & (low_km <= REACH_KM + CLOSE_KM_DAY * days),
+            routine & (low_km <= CLOSE_KM + CLOSE_KM_DAY * days.clip(max=CLOSE_DAYS)),
+            routine & (low_km <= REACH_KM + CLOSE_KM_DAY * days.clip(max=CLOSE_DAYS)),
             routine & (low_km <= REACH_KM + REACH_KM_DAY * days + drift_km),
             burn_km_s <= np.where(high, MOST_HIGH_KM_S, MOST_KM_S),
         )
