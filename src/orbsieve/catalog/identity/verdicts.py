@@ -25,6 +25,7 @@ LOW_AXIS_KM = 7000.0
 CLOSE_KM, CLOSE_KM_DAY = 2.0, 20.0  # what two sets of a quiet object differ by
 CLOSE_DAYS = 10.0  # after which to be in the same place shows little
 REACH_KM = 50.0  # the error of `Orbits` and of a poor element set
+PREDICTION_KM_DAY = 200.0
 REACH_KM_DAY = 2600.0  # the drift that a burn of 10 m/s starts
 ROUTINE_KM_S, THRUST_KM_S_DAY = 0.1, 0.02  # the latter is electric thrust, or the Moon's pull
 MOST_KM_S = 0.5  # of any manoeuvre in low orbit
@@ -89,16 +90,20 @@ class Claims:
         # A designator vouches for a change of name, unless it is all that two of a kind share.
         vouched = labels.same_designator & ~at_once & np.where(sets, labels.numbered, ~tables)
         at_odds = labels.other_designator | (labels.clashing_names & ~vouched)
+        # Now and then the catalogue follows a bad fit with a good one, within the minute.
+        misfit = sets & (gap_us > 0) & labels.numbered & labels.same_designator & ~labels.other_name
         unproven = ~(states.identical & at_once) & ~(tables & close)
         other = (
             ~states.reachable
             | (at_odds & ~np.where(at_once, close, states.follows))
             | (labels.other_designator & labels.clashing_names & ~close)
-            | (at_once & ~revised & ~states.follows)
+            | (at_once & ~revised & ~states.follows & ~misfit)
             | (labels.weak & labels.other_name)
             | (labels.weak & (labels.anonymous | (at_once & tables & ~revised)) & unproven)
         )
-        jump = ~np.where(at_odds, close, states.follows) & ~revised
+        # An ephemeris takes a set's place for all time, so less is let pass between those.
+        expected = np.where(sets | tables, states.follows, states.predicted)
+        jump = ~np.where(at_odds, close, expected) & ~revised
         verdicts = np.select([other, jump], [Verdict.OTHER, Verdict.JUMP], Verdict.SAME)
         return Judgement(verdicts, states.apart_km)
 
@@ -124,6 +129,7 @@ class _Agreement(NamedTuple):
     identical: Bools
     close: Bools
     near: Bools  # as close as an element set comes to an ephemeris
+    predicted: Bools  # by an element set, for a satellite under drag or gentle thrust
     follows: Bools  # by errors, drag and routine manoeuvres
     reachable: Bools  # by any manoeuvre
 
@@ -139,6 +145,7 @@ class _Agreement(NamedTuple):
             routine & (apart_km <= AGREEMENT_KM),
             routine & (low_km <= CLOSE_KM + CLOSE_KM_DAY * days.clip(max=CLOSE_DAYS)),
             routine & (low_km <= REACH_KM + CLOSE_KM_DAY * days.clip(max=CLOSE_DAYS)),
+            routine & (low_km <= REACH_KM + PREDICTION_KM_DAY * days),
             routine & (low_km <= REACH_KM + REACH_KM_DAY * days + drift_km),
             burn_km_s <= np.where(high, MOST_HIGH_KM_S, MOST_KM_S),
         )
