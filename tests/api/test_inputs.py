@@ -83,7 +83,7 @@ def test_links_that_make_no_sense(links, cause):
 
 def test_as_of_replays_what_was_known():
     history = [renewed(OURS, -30, 100), renewed(DEBRIS, -30), OURS, element_set(3, hours=5)]
-    assert pairs(screen(history, *WINDOW, primaries=2)) == [(2, 1), (2, 3)]
+    assert pairs(screen(history, *WINDOW, primaries=2)) == [(2, 1)]
     with pytest.warns(OrbsieveWarning, match="primary 3 has no record from"):
         then = screen(history, *WINDOW, primaries="2,3", as_of=START - timedelta(days=1))
     assert (pairs(then), then.summary["objects"]) == ([], 2)

@@ -32,7 +32,7 @@ def test_the_later_creation_date_counts(plan, order):
     assert used == [("new.oem", "00:00", "00:40"), ("old.oem", "00:40", "01:00")]
     [warning] = info["warnings"]
     assert "new.oem counts in place of old.oem" in warning
-    assert "up to 7.0" in warning
+    assert "up to 7 km" in warning
     earlier = read_catalog(files[::order]).as_of(START - timedelta(days=1.5))
     assert (earlier.sources, earlier.caveats) == (["old.oem"], ())
 

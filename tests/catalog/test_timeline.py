@@ -49,6 +49,12 @@ def test_a_later_series_of_segments_takes_over():
     assert catalog.default_start() == START + timedelta(hours=13)
 
 
+def test_a_frozen_catalogue_keeps_its_records_and_follows_one():
+    catalog = read_catalog(segments(0, 3), renewed(SAT, 6)).frozen_at(START + timedelta(hours=7))
+    assert (epochs_in_force(catalog, [-9, 99]), len(catalog.element_sets)) == ([6, 6], 4)
+    assert catalog.element_sets["source"][int(catalog.sets_at(0, 0))] == "sup.csv"
+
+
 def test_a_set_for_after_a_manoeuvre_waits_for_it():
     catalog = read_catalog(SAT, renewed(SAT, 48, name="SAT-A [PM]"))
     assert epochs_in_force(catalog, [47.9, 48]) == [0, 48]

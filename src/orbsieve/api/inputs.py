@@ -55,6 +55,10 @@ def load_inputs(
         threads=threads,
         progress=progress,
     )
+    if primary is not None and catalog.caveats:  # the warnings name only the first few
+        own = set(catalog.ids[primary].tolist())
+        ranked = sorted(catalog.caveats, key=lambda caveat: own.isdisjoint(caveat.ids))
+        catalog = replace(catalog, caveats=tuple(ranked))
     said = reading_warnings(catalog)
     _log_warnings(said)
     if catalog is not sources:  # after the selection, so that a refusal is the only line

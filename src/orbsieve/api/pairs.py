@@ -25,7 +25,7 @@ from orbsieve.api.inputs import Links, load_inputs
 from orbsieve.api.summary import absences
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import Source
-from orbsieve.catalog.usage import caveat_rows, records_used
+from orbsieve.catalog.usage import caveat_rows, input_settings, records_used
 from orbsieve.filters.orbit_path.pairs import PathFilter, fitted_filter, zonal_filter
 from orbsieve.filters.orbit_path.verdicts import Verdict
 from orbsieve.output import summary_text
@@ -220,7 +220,7 @@ def run_filter(
         {
             VERSION_KEY: FORMAT_VERSION,
             "orbsieve_version": __version__,
-            "settings": {"catalogs": catalog.sources, **settings.describe(window)},
+            "settings": {**input_settings(catalog), **settings.describe(window)},
             "objects": len(catalog),
             "objects_outside_theory": reasons.total(),
             "outside_theory_reasons": dict(reasons.most_common()),

@@ -9,7 +9,7 @@ import polars as pl
 from orbsieve import __version__
 from orbsieve.api.settings import Settings
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.usage import caveat_rows, records_used
+from orbsieve.catalog.usage import caveat_rows, input_settings, records_used
 from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings
@@ -34,7 +34,7 @@ def summarise(
             VERSION_KEY: FORMAT_VERSION,
             "orbsieve_version": __version__,
             "settings": {
-                "catalogs": catalog.sources,
+                **input_settings(catalog),
                 "primaries": primary_ids,
                 **settings.describe(window),
             },

@@ -89,7 +89,8 @@ class Catalog:
     parts: tuple[Ephemeris, ...] = ()  # as they were read, of the objects that have several
     caveats: tuple[Caveat, ...] = ()
     linked: frozenset[int] = frozenset()  # the objects whose records the user vouches for
-    followed: Timeline | None = None  # by a screening, which may have moved a change of set
+    known_at: datetime | None = None  # if later records have been cut off
+    followed: Timeline | None = None  # by a run, where that is not what the epochs give
 
     __iter__ = None  # or Python would try the ids 0, 1, 2, ...
 
@@ -279,7 +280,7 @@ class Catalog:
         )
         if not len(known):
             raise OptionError(f"every record is from after {instant:%Y-%m-%dT%H:%M:%SZ}")
-        return known
+        return replace(known, known_at=instant)
 
     def link(self, links: Mapping[str, int | str]) -> "Catalog":
         """Make objects one, whatever their labels and states say.
@@ -312,16 +313,25 @@ class Catalog:
             warnings=self.warnings,
             caveats=tuple(dict.fromkeys([*caveats, *made.caveats])),
             linked=self.linked,
+            known_at=self.known_at,
         )
 
     def frozen_at(self, time: datetime) -> "Catalog":
-        """The same objects at the same indices, each with only the set in force at this time."""
+        """The same objects and records, with the set in force at this time in force for good."""
         if not self.timeline.has_changes:
             return self
-        sets = self.element_sets[self.sets_at(np.arange(len(self.elements)), to_us(time))]
-        labels = self.objects.head(len(sets)).select("name", "designator")
-        others = self.history.filter(~pl.col("id").is_in(sets["id"].implode()))
-        return replace(self, elements=sets.with_columns(labels), history=others, followed=None)
+        legs = self.timeline.legs_at(np.arange(len(self.elements)), to_us(time))
+        rows, sets = self.timeline.rows[legs], self.element_sets
+        labels = self.objects.head(len(rows)).select("name", "designator")
+        others = sets[np.delete(np.arange(len(sets)), rows)]
+        frozen = replace(self, elements=sets[rows].with_columns(labels), history=others)
+        # Among sets of one epoch, that of `elements` comes last.
+        is_last = frozen.element_sets.select(
+            pl.struct("id", "epoch").is_last_distinct()
+        ).to_series()
+        lasts = np.flatnonzero(is_last)
+        only = Timeline.single(frozen.epochs_us)._replace(rows=lasts[np.searchsorted(lasts, rows)])
+        return replace(frozen, followed=only)
 
     def following(self, timeline: Timeline) -> "Catalog":
         """With the changes of set where a screening's `Trajectories` have them."""

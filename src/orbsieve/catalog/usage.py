@@ -42,6 +42,12 @@ def records_used(catalog: Catalog, window: Window | None = None) -> list[dict[st
     return rows.sort("id", "from").with_columns(times).to_dicts()
 
 
+def input_settings(catalog: Catalog) -> dict[str, Any]:
+    """The files of a run, and what was asked of them."""
+    asked = {"as_of": catalog.known_at, "linked": sorted(catalog.linked)}
+    return {"catalogs": catalog.sources} | {key: value for key, value in asked.items() if value}
+
+
 def caveat_rows(catalog: Catalog) -> list[dict[str, Any]]:
     """All of them, where the warnings name only the first few."""
     return [{"kind": c.kind, "ids": list(c.ids), "text": c.text} for c in catalog.caveats]

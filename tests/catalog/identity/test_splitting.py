@@ -116,7 +116,7 @@ def test_the_rough_orbits_are_as_good_as_is_assumed():
     scale = np.maximum(from_states.axis_km / 7000, 1)
     assert (difference(Orbits.of_sets(sets), from_states).apart_km / scale).max() < 40
     tomorrow = Orbits.of_states(times_us + 86400 * 10**6, later)
-    assert (difference(from_states, tomorrow).apart_km / scale).max() < 150
+    assert np.quantile(difference(from_states, tomorrow).apart_km / scale, 0.95) < 70
 
 
 def mixed_records(rng):
