@@ -11,7 +11,12 @@ from scipy.optimize import minimize_scalar
 
 from orbsieve import read_catalog, screen
 from orbsieve.catalog.model import Catalog
-from orbsieve.support.times import to_us
+from orbsieve.screening.changes import across_changes
+from orbsieve.screening.encounters import by_time
+from orbsieve.screening.job import Job, chained
+from orbsieve.screening.pipeline import find_conjunctions
+from orbsieve.support.times import Window, to_us
+from orbsieve.trajectory.trajectories import Trajectories
 
 ONE = element_set(1, "ONE")
 OTHER = element_set(2, "OTHER", inclination_deg=127.0)  # they meet at the node, 1.6 s after START
@@ -117,6 +122,27 @@ def test_a_history_agrees_with_brute_force():
     rows = brute_force(sets, 0, 43200, 40)
     assert len(rows) > 30
     assert_same(screen(sets, START, 0.5, 40).events, rows)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_crowded_changes_leave_one_trajectory_whose_encounters_are_the_rows(seed):
+    """Many passes at once, in long encounters, with changes that coincide or nearly do."""
+    rng, sets = np.random.default_rng(seed), []
+    for id in range(1, 41):
+        place = {"inclination_deg": rng.uniform(0, 180), "mean_anomaly_deg": rng.normal(0, 1)}
+        orbit = element_set(id, f"SAT {id}", **place)
+        sets += around(orbit, rng.choice([0, rng.normal(0, 20)]), rng.normal(0, 40))
+    job = Job(Trajectories.of(read_catalog(sets), Window(BEGIN, 0.015)), 30)
+    batches = list(across_changes(job, lambda each: [find_conjunctions(each)]))
+    found = by_time(chained(findings.encounters for _, findings in batches))
+    moved = batches[-1][0]
+    assert (moved.trajectories.timeline.from_us != job.trajectories.timeline.from_us).sum() > 10
+    found, expected = (
+        np.sort(each, order=["first", "second", "entry_s"])
+        for each in (found, find_conjunctions(moved).encounters)
+    )
+    assert found[["first", "second"]].tolist() == expected[["first", "second"]].tolist()
+    assert found["miss_km"] == pytest.approx(expected["miss_km"], abs=1e-3)
 
 
 def test_the_real_history_agrees_with_brute_force_from_its_middle(data):

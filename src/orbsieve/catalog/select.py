@@ -1,6 +1,5 @@
 """Which objects the user means by ids, designators, name patterns and files."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +12,7 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.fleet import parse_id as parse_id
+from orbsieve.catalog.fleet import parse_id
 from orbsieve.catalog.fleet_files import FileReader, FleetList, FleetRecords
 from orbsieve.catalog.identity.labels import names_clash
 from orbsieve.catalog.merge import merge, records_of
@@ -23,9 +22,6 @@ from orbsieve.support.errors import InputError, OptionError
 
 Selectors = Selector | Iterable["Selectors"]
 
-ID_HEADING = re.compile(
-    r"(?i)ids?|norad([ _]?cat)?([ _]?(id|number))?|sat(num|no)|catnr|catalog(ue)?[ _]?number"
-)
 _LISTED = 5  # ids named in a message
 _VALUES = [name for name in ELEMENTS if name not in ("id", "name", "designator", "source")]
 

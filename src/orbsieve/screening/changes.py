@@ -17,6 +17,7 @@ from orbsieve.filters.chain.reach import Reach
 from orbsieve.paths.model import Arcs
 from orbsieve.screening.following import settle
 from orbsieve.screening.job import Findings, Job, Region, chained
+from orbsieve.screening.pipeline import in_region
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
@@ -60,7 +61,7 @@ class _ByLeg:
 
 
 def across_changes(
-    job: Job, stream: Callable[[Job], Iterable[Findings]]
+    job: Job, stream: Callable[[Job], Iterable[Findings]], threads: int | None = None
 ) -> Iterator[tuple[Job, Findings]]:
     """Batches of whole encounters, each with a job whose trajectories describe it.
 
@@ -84,7 +85,7 @@ def across_changes(
         start_s, end_s = _shared_turn_s(found, turns.from_s + OVERLAP_S, turns.to_s - OVERLAP_S)
         clear = (start_s < found["entry_s"]) & (found["exit_s"] < end_s)
         waiting.append(found[~clear])
-        yield job, Findings(_kept(job, _of_objects(found[clear], owners)), funnel)
+        yield job, Findings(in_region(job, _of_objects(found[clear], owners), threads), funnel)
 
     near = chained(waiting)
     shifts_s = _shifts_s(_passes_near_changes(legs, near, *turns[1:]), *turns[1:])
@@ -93,17 +94,13 @@ def across_changes(
     pieces = _in_force(by_leg, near, *Turns.of(timeline, len(legs), window)[1:])
     job = replace(job, trajectories=legs.joined(timeline))
     whole = settle(job, _of_objects(pieces, owners), Slice(0.0, window.duration_s))
-    yield job, Findings(_kept(job, whole), Counter())
+    yield job, Findings(in_region(job, whole, threads), Counter())
 
 
 def _of_objects(pairs: Records, owners: Ints) -> Records:
     named = pairs.copy()
     named["first"], named["second"] = owners[pairs["first"]], owners[pairs["second"]]
     return named
-
-
-def _kept(job: Job, encounters: Records) -> Records:
-    return job.region.keep(job.trajectories.motion, encounters) if job.region else encounters
 
 
 def _shared_turn_s(encounters: Records, from_s: Floats, to_s: Floats) -> tuple[Floats, Floats]:
