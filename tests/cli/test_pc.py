@@ -4,35 +4,10 @@ import shutil
 import numpy as np
 import polars as pl
 import pytest
-from scipy import stats
+from rich.cells import cell_len
+from risk.cdm_samples import MESSAGE, NO_HBR, exact
 
-from orbsieve.ccsds.cdm.read import COVARIANCE_UNITS, STATE_UNITS
 from orbsieve.cli.main import run
-
-
-def segment(number, state):
-    """Each variance is 5,000 m², so the combined sigma is 100 m in every direction."""
-    variances = {"CR_R": 5000, "CT_T": 5000, "CN_N": 5000}
-    lines = [
-        f"OBJECT = OBJECT{number}\nOBJECT_DESIGNATOR = 0000{number}\nOBJECT_NAME = =SAT {number}",
-        "COVARIANCE_METHOD = CALCULATED\nREF_FRAME = GCRF",
-        *(f"{key} = {x} [{STATE_UNITS[key]}]" for key, x in zip(STATE_UNITS, state, strict=True)),
-        *(f"{key} = {variances.get(key, 0)} [{unit}]" for key, unit in COVARIANCE_UNITS.items()),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-MESSAGE = (
-    "CCSDS_CDM_VERS = 1.0\nTCA = 2026-003T04:05:06.789\nMISS_DISTANCE = 200 [m]\n"
-    "COMMENT HBR = 20 [m]\n"
-    + segment(1, [7000, 0, 0, 0, 7.5, 0])
-    + segment(2, [7000.2, 0, 0, 0, 0, 7.5])
-)
-NO_HBR = MESSAGE.replace("COMMENT HBR = 20 [m]\n", "")
-
-
-def exact(hbr_m):
-    return pytest.approx(stats.ncx2.cdf((hbr_m / 100) ** 2, 2, 2**2), rel=1e-8)
 
 
 @pytest.fixture
@@ -140,3 +115,15 @@ def test_folders_archives_and_joined_messages(tmp_path, capsys):
 def test_a_bad_radius_is_refused(pc, capsys):
     assert pc(MESSAGE, options=["--hbr", "0"])[0] == 2
     assert "hard-body radius must be from" in capsys.readouterr().err
+
+
+def test_the_terminal_has_the_riskiest_first_within_80_columns(pc, capsys):
+    blind = (
+        MESSAGE.replace("= 5000", "= 0").replace("=SAT 1", "衛星" * 20).replace("=SAT 2", "BLIND")
+    )
+    assert pc(MESSAGE, "CCSDS_CDM_VERS = 1.0", blind)[0] == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert max(map(cell_len, lines)) <= 80
+    assert re.search(r"BLIND +2026-01-03 04:05:06 +0.200 +1.087e-02 +max$", lines[1])
+    assert "2.cdm" in lines[2]
+    assert re.search(r"=SAT 1 +=SAT 2 .* 2-D\n.*0.cdm.*\n.*\n.*1.cdm; not read", "\n".join(lines))

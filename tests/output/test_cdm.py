@@ -24,8 +24,8 @@ def written(folder, syntax="kvn", uncertainty=None, names=NAMES):
     objects, assumptions = catalog(names), Assumptions.of(uncertainty=uncertainty)
     table, states = events(objects, *MIXED)
     table = assess(table, states, objects, assumptions).drop("index_1", "index_2")
-    window = Window(TCA.replace(hour=0), 1)
-    paths = write_cdms(folder, table, states, objects, assumptions, syntax=syntax, window=window)
+    screened = {"window": Window(TCA.replace(hour=0), 1), "volume": 5.0}
+    paths = write_cdms(folder, table, states, objects, assumptions, syntax=syntax, **screened)
     return table, paths
 
 
@@ -65,7 +65,7 @@ def test_xml_is_valid(data, tmp_path, uncertainty):
 @pytest.mark.parametrize(
     ("uncertainty", "remark", "method", "note"),
     [
-        (None, "NO COVARIANCE", "ALFANO-MAX-PC", "no pc: no covariance for object 2"),
+        (None, "NO COVARIANCE", "ALFANO-MAX-PROBABILITY", "no pc: no covariance for object 2"),
         (
             "socrates",
             "ASSUMED",
@@ -78,7 +78,7 @@ def test_a_covariance_says_where_it_is_from(tmp_path, uncertainty, remark, metho
     path = written(tmp_path, uncertainty=uncertainty)[1][1]
     head, planned, listed = " ".join(path.read_text().split()).split(" OBJECT = ")
     assert head.endswith(method)
-    assert "EPHEMERIS_NAME = next.oem COVARIANCE_METHOD = CALCULATED" in planned
+    assert "EPHEMERIS_NAME = NEXT.OEM COVARIANCE_METHOD = CALCULATED" in planned
     assert "EPHEMERIS_NAME = NONE COVARIANCE_METHOD = DEFAULT" in listed
     assert f"COMMENT {remark}" in listed
     assert assess_messages(messages_at([path]))["note"][0] == note
@@ -95,7 +95,7 @@ def test_a_name_stays_text(tmp_path, syntax, name):
     assert paths[0].stem == "000000001_conj_000000002_20260103_040506_789012"
     assert paths[2].stem.startswith("x00000001_conj_000000100_")
     row = assess_messages(messages_at(paths[:1])).row(0, named=True)
-    assert (row["name_1"], row["hbr_m"]) == (name.replace("\n", " "), 10)
+    assert (row["name_1"], row["hbr_m"]) == (name.replace("\n", " ").upper(), 10)
     assert len(ccsds_ndm.from_file(str(paths[0])).body.segments) == 2
 
 

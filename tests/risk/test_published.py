@@ -19,7 +19,7 @@ def arrays(paths):
     cdms = list(messages_at(paths))
     states = np.array([[body.state_teme for body in cdm.objects] for cdm in cdms])
     covariances = np.array([[body.covariance_ric for body in cdm.objects] for cdm in cdms])
-    return states, covariances, np.array([cdm.hbr_m / 1000 for cdm in cdms])
+    return states, covariances, np.array([cdm.radius.metres / 1000 for cdm in cdms])
 
 
 def assessed(paths):

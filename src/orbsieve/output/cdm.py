@@ -1,53 +1,34 @@
-"""Conjunctions as Conjunction Data Messages (CCSDS 508.0-B-1), one file for each."""
+"""Conjunctions as Conjunction Data Messages, one file for each."""
 
 import os
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
 
 from orbsieve import __version__
 from orbsieve.catalog.model import Catalog, indices_of
-from orbsieve.ccsds.cdm.read import COVARIANCE_UNITS, LOWER_TRIANGLE, M2_PER_KM2, STATE_UNITS
-from orbsieve.ccsds.cdm.write import SYNTAXES, Group, Value
-from orbsieve.ccsds.fields import COMMENT
-from orbsieve.ccsds.times import format_time
-from orbsieve.earth.frames import from_teme
+from orbsieve.ccsds.cdm.model import Cdm, CdmObject, Radius, Screen
+from orbsieve.ccsds.cdm.syntax import SYNTAXES
+from orbsieve.ccsds.cdm.write import PC_2D, PC_MAXIMUM, Header, message_tree
 from orbsieve.output.summary_text import CAUTION
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances
-from orbsieve.support.arrays import Floats
+from orbsieve.screening.job import Region
+from orbsieve.screening.volumes.region import Volumes
+from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import replacing
 from orbsieve.support.progress import Progress, silent
 from orbsieve.support.times import Window, to_us
 
-FRAME = "EME2000"  # the standard allows EME2000, GCRF and ITRF; not TEME
-UNKNOWN = "UNKNOWN"
+ORIGINATOR = "ORBSIEVE"
 ROWS_AT_ONCE = 4096
 
 Event = dict[str, Any]
-_RELATIVE_STATE = {
-    "RELATIVE_POSITION_R": ("radial_km", "m"),
-    "RELATIVE_POSITION_T": ("in_track_km", "m"),
-    "RELATIVE_POSITION_N": ("cross_track_km", "m"),
-    "RELATIVE_VELOCITY_R": ("radial_km_s", "m/s"),
-    "RELATIVE_VELOCITY_T": ("in_track_km_s", "m/s"),
-    "RELATIVE_VELOCITY_N": ("cross_track_km_s", "m/s"),
-}
-
-
-class _Party(NamedTuple):
-    """One of the two objects of a message."""
-
-    number: int
-    designator: str
-    ephemeris: str | None  # the name of its file
-    state: Floats
-    covariance_ric: Floats
 
 
 def check_cdm_folder(folder: str | Path) -> None:
@@ -69,9 +50,13 @@ def write_cdms(
     *,
     syntax: Literal["kvn", "xml"] = "kvn",
     window: Window | None = None,
+    volume: Region | float | None = None,
     progress: Progress = silent,
 ) -> list[Path]:
-    """Write assessed events. A file is named by the ids and the time, never by a user's text."""
+    """Write assessed events. A file is named by the ids and the time, never by a user's text.
+
+    `volume` is what was screened: a region, or a threshold in km.
+    """
     if syntax not in SYNTAXES:
         raise OptionError(f"CDMs are written as {' or '.join(SYNTAXES)}, not {syntax!r}")
     suffix, render = SYNTAXES[syntax]
@@ -82,39 +67,53 @@ def write_cdms(
         raise OptionError(f"cannot write CDMs to {folder}: {error.strerror}") from error
     created = datetime.now(UTC)
     paths = []
-    for event, parties in _with_parties(events, states_teme, catalog, assumptions):
+    for event, pair, objects in _with_objects(events, states_teme, catalog, assumptions):
         name = _name(event)
-        segments = [_segment(event, party, assumptions) for party in parties]
-        header = _header(event, f"{name}_{created:%Y%m%d_%H%M%S}", created, parties)
-        text = render([header, Group("body", [_relative(event, window), *segments])])
+        screen = _screen(event, pair, window, volume)
+        cdm = _message(event, objects, f"{name}_{created:%Y%m%d_%H%M%S}", screen)
+        cautions = [] if all(body.ephemeris_name for body in objects) else [CAUTION]
+        header = Header(
+            ORIGINATOR, to_us(created), [f"Written by orbsieve {__version__}.", *cautions]
+        )
         paths.append(Path(folder, name + suffix))
         with replacing(paths[-1]) as scratch:
-            scratch.write_bytes(text.encode())
+            scratch.write_bytes(render(message_tree(cdm, header)).encode())
         progress("Writing CDMs", len(paths), len(events))
     return paths
 
 
-def _with_parties(
+def _with_objects(
     events: pl.DataFrame, states_teme: Floats, catalog: Catalog, assumptions: Assumptions
-) -> Iterator[tuple[Event, list[_Party]]]:
+) -> Iterator[tuple[Event, Ints, tuple[CdmObject, CdmObject]]]:
+    """Each event, with its objects' indices and their parts of the message."""
     indices = indices_of(catalog.ids, events.select("id_1", "id_2").to_numpy())
     tca_us = events["tca"].dt.epoch("us").to_numpy()
     covariances = EventCovariances(catalog, assumptions.uncertainty, indices, tca_us, states_teme)
     designators = catalog.objects["designator"].to_list()
-    files = [None] * len(catalog.elements) + [Path(e.source).name for e in catalog.ephemerides]
+    files = [""] * len(catalog.elements) + [Path(e.source).name for e in catalog.ephemerides]
+
+    def body(event: Event, row: int, side: int, covariance: Floats) -> CdmObject:
+        source, index = event[f"covariance_{side + 1}"], indices[row, side]
+        return CdmObject(
+            designator=str(event[f"id_{side + 1}"]),
+            name=event[f"name_{side + 1}"] or "",
+            kind=event[f"object_type_{side + 1}"] or "",
+            state_teme=states_teme[row, side],
+            covariance_ric=np.pad(covariance, (0, 6 - len(covariance))) if source else None,
+            is_calculated=source == EPHEMERIS,
+            international_designator=designators[index] or "",
+            ephemeris_name=files[index],
+            covariance_comment=_covariance_comment(source, assumptions),
+        )
+
     for start in range(0, len(events), ROWS_AT_ONCE):
         part = events.slice(start, ROWS_AT_ONCE)
         rows = start + np.arange(len(part))
-        states = from_teme(FRAME, tca_us[rows].repeat(2), states_teme[rows].reshape(-1, 6))
-        pairs = zip(indices[rows], states.reshape(-1, 2, 6), covariances.ric(rows), strict=True)
-        for event, pair in zip(part.iter_rows(named=True), pairs, strict=True):
-            yield (
-                event,
-                [
-                    _Party(number, designators[index], files[index], state, covariance)
-                    for number, index, state, covariance in zip((1, 2), *pair, strict=True)
-                ],
-            )
+        matrices = covariances.ric(rows)
+        for row, event, (one, two) in zip(
+            rows.tolist(), part.iter_rows(named=True), matrices, strict=True
+        ):
+            yield event, indices[row], (body(event, row, 0, one), body(event, row, 1, two))
 
 
 def _name(event: Event) -> str:
@@ -123,107 +122,53 @@ def _name(event: Event) -> str:
     return f"{first}_conj_{second}_{event['tca']:%Y%m%d_%H%M%S_%f}"
 
 
-def _number(value: float) -> str:
-    """The 16 digits that the standard allows."""
-    return f"{value:.15E}"
+def _screen(
+    event: Event, pair: Ints, window: Window | None, volume: Region | float | None
+) -> Screen:
+    """The volume is that of object 1; a threshold is an ellipsoid with three equal axes."""
+    period_us = (to_us(window.start), to_us(window.end)) if window else None
+    screen = Screen(to_us(event["entry"]), to_us(event["exit"]), period_us)
+    if isinstance(volume, Volumes):
+        return screen._replace(shape=volume.shape, half_axes_km=tuple(volume.half_axes_km[pair[0]]))
+    return screen._replace(half_axes_km=(volume,) * 3) if isinstance(volume, float) else screen
 
 
-def _time(key: str, instant: datetime) -> Value:
-    return Value(key, format_time(to_us(instant)))
-
-
-def _header(event: Event, message_id: str, created: datetime, parties: list[_Party]) -> Group:
-    from_elements = any(party.ephemeris is None for party in parties)
-    return Group(
-        "header",
-        [
-            Value(COMMENT, f"Written by orbsieve {__version__}."),
-            *([Value(COMMENT, CAUTION)] if from_elements else []),
-            _time("CREATION_DATE", created),
-            Value("ORIGINATOR", "ORBSIEVE"),
-            Value("MESSAGE_FOR", _text(event["name_1"])),
-            Value("MESSAGE_ID", message_id),
-        ],
-    )
-
-
-def _relative(event: Event, window: Window | None) -> Group:
+def _message(event: Event, objects: tuple[CdmObject, CdmObject], id: str, screen: Screen) -> Cdm:
     has_pc = event["pc"] is not None
-    period = (
-        {"START_SCREEN_PERIOD": window.start, "STOP_SCREEN_PERIOD": window.end} if window else {}
-    )
-    times = period | {"SCREEN_ENTRY_TIME": event["entry"], "SCREEN_EXIT_TIME": event["exit"]}
-    relative_state = [
-        Value(key, _number(event[column] * 1000), unit)
-        for key, (column, unit) in _RELATIVE_STATE.items()
-    ]
-    return Group(
-        "relativeMetadataData",
-        [
-            *(Value(COMMENT, remark) for remark in _remarks(event)),
-            _time("TCA", event["tca"]),
-            Value("MISS_DISTANCE", _number(event["miss_km"] * 1000), "m"),
-            Value("RELATIVE_SPEED", _number(event["speed_km_s"] * 1000), "m/s"),
-            Group("relativeStateVector", relative_state),
-            *(_time(key, instant) for key, instant in times.items()),
-            Value("COLLISION_PROBABILITY", _number(event["pc" if has_pc else "pc_max"])),
-            Value("COLLISION_PROBABILITY_METHOD", "ALFANO-2005" if has_pc else "ALFANO-MAX-PC"),
-        ],
+    return Cdm(
+        source=ORIGINATOR,
+        message_id=id,
+        tca_us=to_us(event["tca"]),
+        objects=objects,
+        radius=Radius(event["hbr_m"], event["hbr_source"]),
+        stated_miss_m=event["miss_km"] * 1000,
+        stated_pc=event["pc" if has_pc else "pc_max"],
+        pc_method=PC_2D if has_pc else PC_MAXIMUM,
+        comments=tuple(_comments(event)),
+        screen=screen,
     )
 
 
-def _remarks(event: Event) -> Iterator[str]:
-    yield f"HBR = {event['hbr_m']:.15g} [m]"
+def _comments(event: Event) -> Iterator[str]:
     if event["pc"] is None:
         yield "COLLISION_PROBABILITY is the most that any size of uncertainty allows."
+    elif event["covariance_coarse"]:
+        yield "COLLISION_PROBABILITY is doubtful: the given covariances are too far apart in time."
     elif event["pc_doubtful"]:
-        yield "COLLISION_PROBABILITY is doubtful: the assumptions of the 2-D method do not hold."
+        yield "COLLISION_PROBABILITY is doubtful: the 2-D method is not valid for this encounter."
     if event["pc_3d"] is not None:
         yield f"PC_3D = {event['pc_3d']:.3E}"
+    if event["pc_total"] not in (None, event["pc"], event["pc_3d"]):
+        yield f"PC_TOTAL = {event['pc_total']:.3E}"
+    if (event["minima"] or 1) > 1:
+        yield f"TCA is the riskiest of the {event['minima']} minima that PC_TOTAL adds up."
     if event["pc_mended"]:
-        yield "A covariance is not positive definite, and was mended for COLLISION_PROBABILITY."
+        yield "A covariance is not positive definite, and was remediated for COLLISION_PROBABILITY."
 
 
-def _segment(event: Event, party: _Party, assumptions: Assumptions) -> Group:
-    id, source = event[f"id_{party.number}"], event[f"covariance_{party.number}"]
-    metadata = {
-        "OBJECT": f"OBJECT{party.number}",
-        "OBJECT_DESIGNATOR": str(id),
-        "CATALOG_NAME": "SATCAT" if id >= 0 else UNKNOWN,
-        "OBJECT_NAME": _text(event[f"name_{party.number}"]),
-        "INTERNATIONAL_DESIGNATOR": _text(party.designator),
-        "EPHEMERIS_NAME": "NONE" if party.ephemeris is None else _text(party.ephemeris),
-        "COVARIANCE_METHOD": "CALCULATED" if source == EPHEMERIS else "DEFAULT",
-        "MANEUVERABLE": "N/A",
-        "REF_FRAME": FRAME,
-    }
-    covariance_m2 = np.pad(party.covariance_ric * M2_PER_KM2, (0, 6 - len(party.covariance_ric)))
-    remark = Value(COMMENT, _covariance_remark(source, assumptions))
-    data = [
-        Group("stateVector", _quantities(STATE_UNITS, party.state)),
-        Group(
-            "covarianceMatrix",
-            [remark, *_quantities(COVARIANCE_UNITS, covariance_m2[LOWER_TRIANGLE])],
-        ),
-    ]
-    return Group(
-        "segment",
-        [Group("metadata", [Value(*item) for item in metadata.items()]), Group("data", data)],
-    )
-
-
-def _covariance_remark(source: str | None, assumptions: Assumptions) -> str:
+def _covariance_comment(source: str | None, assumptions: Assumptions) -> str:
     if source is None:
         return "NO COVARIANCE is known. The zeros only fill fields that the standard requires."
     if source == EPHEMERIS:
         return "Covariance interpolated from the ephemeris."
     return f"ASSUMED covariance, not measured, of the position alone: {assumptions.uncertainty}."
-
-
-def _quantities(units: dict[str, str], numbers: Floats) -> list[Value]:
-    pairs = zip(units.items(), numbers.tolist(), strict=True)
-    return [Value(key, _number(number), unit) for (key, unit), number in pairs]
-
-
-def _text(text: str | None) -> str:
-    return (text or "").strip() or UNKNOWN

@@ -1,12 +1,16 @@
 """Conjunctions in the columns of CelesTrak's SOCRATES, rounded as it rounds them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from orbsieve.output.tables import table_format, write_batches
-from orbsieve.risk.pc2d.maximum import dilution_km
+from orbsieve.risk.pc2d.maximum import ASPECT_RATIO, dilution_km, maximum_probability
+from orbsieve.risk.pc2d.probability import probability_2d
+from orbsieve.risk.uncertainty.models import MODELS
+from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import OptionError
 
 
@@ -15,14 +19,31 @@ def check_socrates_path(path: Path) -> None:
         raise OptionError(f"cannot write {path}: the SOCRATES format is CSV; name the file .csv")
 
 
-def write_socrates(events: pl.DataFrame | Iterable[pl.DataFrame], path: Path) -> None:
+def write_socrates(
+    batches: Iterable[pl.DataFrame],
+    path: Path,
+    states_of: Callable[[pl.DataFrame], Floats] | None = None,
+) -> None:
     """Names lack SOCRATES' operational status, such as `[+]`, which element sets do not carry."""
     check_socrates_path(path)
-    write_batches(map(_table, [events] if isinstance(events, pl.DataFrame) else events), path)
+    write_batches(
+        (_table(events, states_of(events) if states_of else None) for events in batches), path
+    )
 
 
-def _table(events: pl.DataFrame) -> pl.DataFrame:
-    dilution = dilution_km(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
+def _aspect_ratio(states_teme: Floats) -> Floats:
+    """Of the two objects' ellipsoids, projected on the encounter plane: from 1 head-on to 3."""
+    ellipsoid = np.diag(np.square(MODELS["socrates"].sigmas_km))
+    covariances = np.broadcast_to(ellipsoid, (len(states_teme), 2, 3, 3))
+    found = probability_2d(states_teme, covariances, np.full(len(states_teme), 0.001))
+    return np.nan_to_num(found.aspect_ratio, nan=ASPECT_RATIO)
+
+
+def _table(events: pl.DataFrame, states_teme: Floats | None) -> pl.DataFrame:
+    miss_km, radii_km = events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000
+    aspect_ratio = np.full(len(events), 3.0) if states_teme is None else _aspect_ratio(states_teme)
+    most = maximum_probability(miss_km, radii_km, aspect_ratio)
+    dilution = dilution_km(miss_km, radii_km, aspect_ratio)
     return events.select(
         NORAD_CAT_ID_1="id_1",
         OBJECT_NAME_1="name_1",
@@ -33,7 +54,7 @@ def _table(events: pl.DataFrame) -> pl.DataFrame:
         TCA=pl.col("tca").dt.round("1ms").dt.strftime("%Y-%m-%d %H:%M:%S%.3f"),
         TCA_RANGE=_fixed(pl.col("miss_km")),
         TCA_RELATIVE_SPEED=_fixed(pl.col("speed_km_s")),
-        MAX_PROB=_scientific(pl.col("pc_max")),
+        MAX_PROB=_scientific(pl.lit(pl.Series(most))),
         DILUTION=_fixed(pl.lit(pl.Series(dilution))),
     )
 

@@ -29,7 +29,6 @@ class Assessor:
     catalog: Catalog
     job: Job
     assumptions: Assumptions
-    in_volume: bool = False  # unused: the job's region tells
     every_minimum: bool = False
 
     def events(self, encounters: Records, threads: int | None = None) -> pl.DataFrame:

@@ -1,21 +1,20 @@
 """The probability of collision of each CDM in some files, as one table."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from os import PathLike
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from orbsieve.ccsds.cdm.radius import MAX_RADIUS_M, MIN_RADIUS_M
-from orbsieve.ccsds.cdm.read import Cdm, CdmObject, NotCdmError, read_cdms
-from orbsieve.risk.pc2d.maximum import maximum_probability
+from orbsieve.ccsds.cdm.model import Cdm, CdmObject, Radius
+from orbsieve.ccsds.cdm.radius import FROM_AREA
+from orbsieve.ccsds.cdm.read import NotCdmError, read_cdms
 from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
-from orbsieve.risk.sizes.objects import default_radius_m
+from orbsieve.risk.sizes.objects import DEFAULT, OPTION, default_radius_m, pair_source
 from orbsieve.support.archives import documents_at
-from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import InputError
 from orbsieve.support.text import decode
 from orbsieve.support.times import from_us
@@ -41,8 +40,11 @@ COLUMNS = pl.Schema(
         "pc_mended": pl.Boolean(),
         "pc_stated": pl.Float64(),
         "note": pl.String(),
+        "message_id": pl.String(),
     }
 )
+
+Row = dict[str, object]
 
 
 def messages_at(paths: Iterable[str | PathLike[str]]) -> Iterator[Cdm | InputError]:
@@ -67,106 +69,110 @@ def assess_messages(
     messages: Iterable[Cdm | InputError], hbr_m: float | None = None
 ) -> pl.DataFrame:
     """One row for each; that of a message that could not be read has only `file` and `note`."""
-    rows = [
-        _row(message, hbr_m) if isinstance(message, Cdm) else _refusal(message)
-        for message in messages
-    ]
+    messages = list(messages)
+    assessed = _rows([message for message in messages if isinstance(message, Cdm)], hbr_m)
+    rows = [next(assessed) if isinstance(each, Cdm) else _refusal(each) for each in messages]
     return pl.DataFrame(rows, COLUMNS).fill_nan(None)
 
 
-def _refusal(error: InputError) -> dict[str, Any]:
+def hard_body_radius(cdm: Cdm) -> Radius:
+    """The best that the message says of the pair's size."""
+    if cdm.radius:
+        return cdm.radius
+    one, two = (body.radius or _default_radius(f"{body.kind} {body.name}") for body in cdm.objects)
+    return Radius(one.metres + two.metres, pair_source(one.source, two.source))
+
+
+@lru_cache(maxsize=1024)
+def _default_radius(words: str) -> Radius:
+    return Radius(pl.select(default_radius_m(pl.lit(words))).item(), DEFAULT)
+
+
+def _refusal(error: InputError) -> Row:
     place = f"line {error.line}: " if error.line else ""
     return {"file": error.source, "note": f"not read: {place}{error.cause}"}
 
 
-def _row(cdm: Cdm, hbr_m: float | None) -> dict[str, Any]:
-    first, second = cdm.objects
-    apart = second.state_teme - first.state_teme
-    miss_km = math.hypot(*apart[:3])
-    hbr_m, hbr_source = (hbr_m, "option") if hbr_m else hard_body_radius_m(cdm)
-    probabilities, notes = _probabilities(cdm, np.array([miss_km]), np.array([hbr_m / 1000]))
+def _rows(cdms: Sequence[Cdm], hbr_m: float | None) -> Iterator[Row]:
+    radii = [Radius(hbr_m, OPTION) if hbr_m else hard_body_radius(cdm) for cdm in cdms]
+    radii_km = np.array([radius.metres for radius in radii]) / 1000
+    states = np.array([[body.state_teme for body in cdm.objects] for cdm in cdms])
+    miss_km, speed_km_s = np.linalg.norm((states[:, 1] - states[:, 0]).reshape(-1, 2, 3), axis=2).T
+
+    pc_2d, pc_3d = Pc2d.blank(len(cdms)), np.full(len(cdms), np.nan)
+    lacking = [_without_covariance(cdm.objects) for cdm in cdms]
+    if len(rows := np.flatnonzero([not each for each in lacking])):
+        covariances = np.array(
+            [[body.covariance_ric for body in cdms[at].objects] for at in rows.tolist()]
+        )
+        pc_2d.put(rows, probability_2d(states[rows], covariances, radii_km[rows]))
+        rows, covariances = rows[pc_2d.invalid[rows]], covariances[pc_2d.invalid[rows]]
+        pc_3d[rows] = probability_3d(states[rows], covariances, radii_km[rows]).pc
+    pc_max, invalid = pc_2d.maximum(miss_km, radii_km), pc_2d.invalid
+
+    for at, (cdm, radius) in enumerate(zip(cdms, radii, strict=True)):
+        first, second = cdm.objects
+        notes = list(_contradictions(cdm, miss_km[at]))
+        if lacking[at]:
+            notes.append(f"no pc: no covariance for {lacking[at]}")
+        else:
+            notes += _caveats(cdm, Pc2d._make(column[at] for column in pc_2d), pc_3d[at])
+        if FROM_AREA in radius.source:
+            notes.append(f"a radius is only inferred from {FROM_AREA}, and may be far too small")
+        yield {
+            "file": cdm.source,
+            "id_1": first.designator,
+            "id_2": second.designator,
+            "name_1": first.name,
+            "name_2": second.name,
+            "tca": from_us(cdm.tca_us),
+            "miss_km": miss_km[at],
+            "speed_km_s": speed_km_s[at],
+            "hbr_m": radius.metres,
+            "hbr_source": radius.source,
+            "pc_max": pc_max[at],
+            "pc": pc_2d.pc[at],
+            "pc_doubtful": None if lacking[at] else bool(invalid[at]),
+            "pc_3d": pc_3d[at],
+            "pc_mended": None if lacking[at] else bool(pc_2d.remediated[at]),
+            "pc_stated": cdm.stated_pc,
+            "note": "; ".join(notes) or None,
+            "message_id": cdm.message_id or None,
+        }
+
+
+def _without_covariance(objects: Sequence[CdmObject]) -> str | None:
+    """One state may be exact, but not both."""
+    if all(body.covariance_ric is None or _is_exact(body) for body in objects):
+        return "either object"
+    numbers = (number for number, body in enumerate(objects, 1) if body.covariance_ric is None)
+    return next((f"object {number}" for number in numbers), None)
+
+
+def _is_exact(body: CdmObject) -> bool:
+    return body.covariance_ric is not None and not body.covariance_ric[:3, :3].any()
+
+
+def _contradictions(cdm: Cdm, miss_km: float) -> Iterator[str]:
     stated_m = cdm.stated_miss_m
     if stated_m and not math.isclose(stated_m, miss_km * 1000, rel_tol=0.01, abs_tol=ROUNDING_M):
-        notes.insert(0, f"the states contradict MISS_DISTANCE, which is {stated_m:g} m")
-    return {
-        "file": cdm.source,
-        "id_1": first.designator,
-        "id_2": second.designator,
-        "name_1": first.name,
-        "name_2": second.name,
-        "tca": from_us(cdm.tca_us),
-        "miss_km": miss_km,
-        "speed_km_s": math.hypot(*apart[3:]),
-        "hbr_m": hbr_m,
-        "hbr_source": hbr_source,
-        **probabilities,
-        "pc_stated": cdm.stated_pc,
-        "note": "; ".join(notes) or None,
-    }
+        yield f"the states contradict MISS_DISTANCE, which is {stated_m:g} m"
 
 
-def _probabilities(cdm: Cdm, miss_km: Floats, radii_km: Floats) -> tuple[dict[str, Any], list[str]]:
-    """The columns that can be given, and the notes on them."""
-    if lacking := _without_covariance(cdm):
-        pc_max = maximum_probability(miss_km, radii_km)[0]
-        return {"pc_max": pc_max}, [f"no pc: no covariance for {lacking}"]
-    states = np.array([body.state_teme for body in cdm.objects])
-    covariances = np.array([body.covariance_ric for body in cdm.objects])
-    pc_2d = probability_2d(states[None], covariances[None], radii_km)
-    doubtful = bool(pc_2d.invalid[0])
-    pc_3d = (
-        probability_3d(states[None], covariances[None], radii_km).pc[0] if doubtful else math.nan
-    )
-    columns = {
-        "pc_max": pc_2d.maximum(miss_km, radii_km)[0],
-        "pc": pc_2d.pc[0],
-        "pc_doubtful": doubtful,
-        "pc_3d": pc_3d,
-        "pc_mended": bool(pc_2d.remediated[0]),
-    }
-    return columns, list(_notes(cdm, pc_2d, pc_3d))
-
-
-def hard_body_radius_m(cdm: Cdm) -> tuple[float, str]:
-    """The best that the message says of the pair's size, and where it says so."""
-    if cdm.hbr_m:
-        return cdm.hbr_m, "HBR comment"
-    radii_m, sources = zip(*map(_object_radius_m, cdm.objects), strict=True)
-    return sum(radii_m), " + ".join(dict.fromkeys(sources))
-
-
-def _object_radius_m(body: CdmObject) -> tuple[float, str]:
-    if body.exclusion_radius_m:
-        return body.exclusion_radius_m, "exclusion volume"
-    if MIN_RADIUS_M <= (radius_m := math.sqrt(max(body.area_m2 or 0, 0) / math.pi)) <= MAX_RADIUS_M:
-        return radius_m, "AREA_PC"
-    return pl.select(default_radius_m(pl.lit(f"{body.kind} {body.name}"))).item(), "default"
-
-
-def _without_covariance(cdm: Cdm) -> str | None:
-    """Zeros called a default stand for no covariance; zeros called calculated, for no error."""
-    empty = [not body.covariance_ric[:3, :3].any() for body in cdm.objects]
-    if all(empty):
-        return "either object"
-    for number, (body, is_empty) in enumerate(zip(cdm.objects, empty, strict=True), start=1):
-        if is_empty and not body.is_calculated:
-            return f"object {number}"
-    return None
-
-
-def _notes(cdm: Cdm, pc_2d: Pc2d, pc_3d: float) -> Iterator[str]:
-    if math.isnan(pc_2d.pc[0]):
+def _caveats(cdm: Cdm, pc_2d: Pc2d, pc_3d: float) -> Iterator[str]:
+    """From the values of one message."""
+    if math.isnan(pc_2d.pc):
         yield "no pc: no relative velocity, so no encounter plane"
-    elif pc_2d.slow[0]:
-        yield "doubtful: the encounter is slow for its uncertainty"
-    elif pc_2d.curvilinear[0]:
-        yield "doubtful: the uncertainty bends with the orbit"
-    if pc_2d.invalid[0] and math.isnan(pc_3d):
+    elif pc_2d.slow:
+        yield "doubtful: the encounter is too slow for the 2-D method"
+    elif pc_2d.curvilinear:
+        yield "doubtful: the uncertainty is curvilinear, so the 2-D method is not valid"
+    if pc_2d.invalid and math.isnan(pc_3d):
         yield "no pc_3d: an orbit is not an ellipse, or the integral did not converge"
-    if pc_2d.remediated[0]:
-        yield "mended: a covariance was not positive definite"
+    if pc_2d.remediated:
+        yield "mended: a covariance was not positive definite, and was remediated"
     for number, body in enumerate(cdm.objects, start=1):
         if not body.is_calculated:
             yield f"the covariance of object {number} is assumed, not measured"
-        elif not body.covariance_ric[:3, :3].any():
+        elif _is_exact(body):
             yield f"the covariance of object {number} is zero"

@@ -133,7 +133,7 @@ def test_hostile_text_stays_text(show):
 
 def test_a_page_that_lists_only_a_part_says_so(show, monkeypatch):
     monkeypatch.setattr("orbsieve.output.report.columns.MAX_LISTED", 500)
-    monkeypatch.setattr("orbsieve.output.report.columns.ALWAYS_LISTED", 10)
+    monkeypatch.setattr("orbsieve.output.report.columns.ALWAYS_LISTED", 100)
     farthest = pl.col("miss_km") == pl.max("miss_km")
     page = show(
         EVENTS.with_columns(pc=pl.when(farthest).then(0.01), covariance_1=pl.lit("assumed:x"))
@@ -144,6 +144,24 @@ def test_a_page_that_lists_only_a_part_says_so(show, monkeypatch):
     page.get_by_role("button", name="Pc", exact=True).click()
     assert cells(page, 8)[0] == "1.0e-2*"
     assert "assumed covariance" in page.text_content("#facts")
+
+
+def test_the_page_ranks_by_the_same_probability_as_the_table(show):
+    """A doubtful `pc` hides nothing, and a slow pair's total counts."""
+    passes = (
+        PASSES.sort("miss_km")
+        .tail(3)
+        .with_columns(
+            pc=pl.Series([1e-30, 1e-3, 1e-9]), pc_doubtful=pl.Series([True, False, False])
+        )
+    )
+    slow = EVENTS.filter(kind="slow").head(1)
+    slow = slow.with_columns(pc=1e-50, pc_total=0.085, minima=4, tca_riskiest=pl.col("exit"))
+    page = show(pl.concat([passes, slow], how="diagonal"))
+    page.get_by_role("button", name="Pc", exact=True).click()
+    assert cells(page, 8) == ["8.5e-2", "1.0e-3", "4.0e-6†", "1.0e-9"]
+    assert "8.5e-2 over 4 minima" in page.text_content("#facts")
+    assert "8.5e-2" in page.text_content("#figures")
 
 
 @pytest.mark.parametrize("count", [0, 1])

@@ -65,10 +65,10 @@ def test_no_size_or_direction_exceeds_the_maximum(miss, aspect_ratio):
 
 
 def test_dilution_is_the_sigma_of_the_maximum():
-    found = dilution_km(np.array([100.0]), np.ones(1))[0]
+    found = dilution_km(np.array([100.0]), np.ones(1), 3.0)[0] * 3
     assert found == pytest.approx(best_over_sizes(100, 3)[1], rel=0.02)
 
 
 def test_bodies_that_overlap_have_a_maximum_of_one():
     assert maximum_probability(np.array([0, 0.5, 1]), np.ones(3)).tolist() == [1, 1, 1]
-    assert dilution_km(np.zeros(1), np.ones(1)).tolist() == [0]
+    assert dilution_km(np.zeros(1), np.ones(1), 3.0).tolist() == [0]

@@ -1,52 +1,39 @@
-"""Reading Conjunction Data Messages (CCSDS 508.0-B-1), as KVN or XML."""
+"""Reading Conjunction Data Messages (CCSDS 508.0-B), versions 1.0 and 2.0, in any syntax."""
 
 import math
-import re
-from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.ccsds.cdm.radius import radius_fault
-from orbsieve.ccsds.fields import COMMENT, Block, Field, parse_number, quoted, split_at, split_unit
+from orbsieve.ccsds.cdm.flat import read_flat
+from orbsieve.ccsds.cdm.model import (
+    COVARIANCE_UNITS,
+    LOWER_TRIANGLE,
+    M2_PER_KM2,
+    STATE_UNITS,
+    UNKNOWN_SIGMA_KM,
+    Cdm,
+    CdmObject,
+    covariance_units,
+)
+from orbsieve.ccsds.cdm.radius import BLANKS, object_radius, pair_radius
+from orbsieve.ccsds.fields import Block, Field, parse_number, quoted, split_at, split_unit
 from orbsieve.ccsds.read import message_kind, read_messages
-from orbsieve.earth.frames import FRAMES, frame_named, to_teme
+from orbsieve.earth.frames import (
+    FRAMES,
+    for_states,
+    frame_named,
+    ric_axes,
+    to_teme,
+    to_teme_matrices,
+    transform,
+)
 from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import InputError
+from orbsieve.support.text import without_controls
 
-STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
-_AXES = ("R", "T", "N", "RDOT", "TDOT", "NDOT")
-COVARIANCE_UNITS = {
-    f"C{_AXES[row]}_{_AXES[column]}": ("m**2", "m**2/s", "m**2/s**2")[row // 3 + column // 3]
-    for row in range(6)
-    for column in range(row + 1)
-}
-"""The keywords of the lower triangle, row by row."""
-LOWER_TRIANGLE = np.tril_indices(6)
-M2_PER_KM2 = 1e6
 ORBIT_RADII_KM = (6_000.0, 1.5e6)  # from inside the Earth to its Hill sphere
 
-_POSITION_KEYS, _VELOCITY_KEYS = list(COVARIANCE_UNITS)[:6], list(COVARIANCE_UNITS)[6:]
-_LENGTH = re.compile(r"(.*?)\s*\[?\s*(km|m|meters?|metres?)?\s*\]?", re.IGNORECASE)
-
-
-class CdmObject(NamedTuple):
-    designator: str
-    name: str
-    kind: str  # PAYLOAD, ROCKET BODY, DEBRIS, ... or empty
-    state_teme: Floats
-    covariance_ric: Floats  # 6 × 6, in km and s; zero where the message gives none
-    is_calculated: bool  # as opposed to a default covariance
-    exclusion_radius_m: float | None
-    area_m2: float | None
-
-
-class Cdm(NamedTuple):
-    source: str
-    tca_us: int
-    objects: tuple[CdmObject, CdmObject]
-    hbr_m: float | None
-    stated_miss_m: float | None
-    stated_pc: float | None
+_XYZ_UNITS = covariance_units("XYZ")
 
 
 class NotCdmError(InputError):
@@ -55,15 +42,17 @@ class NotCdmError(InputError):
 
 def read_cdms(text: str, source: str) -> list[Cdm | InputError]:
     """Each message of a file, or what is wrong with it."""
-    messages = read_messages(text, source, "CDM") if text.strip() else []
+    kind = message_kind(text)
+    messages = [] if kind else read_flat(text, source)
+    if not messages and text.strip():
+        messages += read_messages(text, source, "CDM")
     if not messages:
-        kind = message_kind(text)
-        cause = f"it is an {kind}" if kind else "there is no CCSDS_CDM_VERS line or <cdm> element"
-        raise NotCdmError(f"not a CDM: {cause}", source)
+        cause = "there is no CCSDS_CDM_VERS line, <cdm> element or record with TCA and SAT1_X"
+        raise NotCdmError(f"not a CDM: {f'it is an {kind}' if kind else cause}", source)
     found: list[Cdm | InputError] = []
     for fields in messages:
         try:
-            found.append(_message(fields, source))
+            found.append(fields if isinstance(fields, InputError) else _message(fields, source))
         except InputError as error:
             found.append(error)
     return found
@@ -71,56 +60,98 @@ def read_cdms(text: str, source: str) -> list[Cdm | InputError]:
 
 def _message(fields: list[Field], source: str) -> Cdm:
     relative, *blocks = (Block(run, source) for run in split_at(fields, {"OBJECT"}))
-    blocks.sort(key=lambda block: block.text("OBJECT").upper())
-    if [block.text("OBJECT").upper() for block in blocks] != ["OBJECT1", "OBJECT2"]:
+    if sorted(block.text("OBJECT").upper() for block in blocks) != ["OBJECT1", "OBJECT2"]:
         raise relative.error("a CDM needs one OBJECT1 and one OBJECT2; is the file complete?")
     tca_us = relative.time_us("TCA")
-    # Terms that only one object lacks show a file that is cut short.
-    keys = [
-        key
-        for group in (_POSITION_KEYS, _VELOCITY_KEYS)
-        if any(_is_given(block, key) for block in blocks for key in group)
-        for key in group
-    ]
-    first, second = (_object(block, tca_us, keys) for block in blocks)
+    _check_complete(*blocks)
+    blocks.sort(key=lambda block: block.text("OBJECT").upper())
+    first, second = (_object(block, tca_us) for block in blocks)
     return Cdm(
         source,
+        without_controls(relative.text("MESSAGE_ID", "")),
         tca_us,
         (first, second),
-        hbr_m=_commented_radius_m(Block(fields, source), "HBR|HARD[ _-]BODY[ _]RADIUS"),
+        radius=pair_radius(relative, blocks),
         stated_miss_m=_optional(relative, "MISS_DISTANCE", "m"),
-        stated_pc=_optional(relative, "COLLISION_PROBABILITY"),
+        stated_pc=_stated_pc(relative),
     )
 
 
-def _object(block: Block, tca_us: int, covariance_keys: list[str]) -> CdmObject:
-    terms_m2 = [
-        block.number(key, unit) if key in covariance_keys else 0.0
-        for key, unit in COVARIANCE_UNITS.items()
-    ]
-    covariance = np.empty((6, 6))
-    covariance[LOWER_TRIANGLE] = covariance.T[LOWER_TRIANGLE] = np.divide(terms_m2, M2_PER_KM2)
-    if np.abs(covariance).max() > ORBIT_RADII_KM[1] ** 2:
-        raise block.error("the covariance is larger than any orbit", "CR_R")
+def _check_complete(earlier: Block, last: Block) -> None:
+    """Terms that only the last object leaves out show a file that is cut short."""
+    written = {field.key for field in last.fields}
+    for key in COVARIANCE_UNITS if written.isdisjoint(_XYZ_UNITS) else ():
+        if _is_given(earlier, key) and key not in written:
+            raise last.error(f"{key} is missing")
+
+
+def _stated_pc(relative: Block) -> float | None:
+    """Version 2.0 may list one for each of some percentiles; the greatest is taken."""
+    if not _is_given(relative, key := "COLLISION_PROBABILITY"):
+        return None
+    try:
+        return max(map(parse_number, split_unit(relative.text(key))[0].split()))
+    except ValueError as error:
+        raise relative.error(f"{key}: {error}", key) from None
+
+
+def _object(block: Block, tca_us: int) -> CdmObject:
+    state_teme = _state_teme(block, tca_us)
+    covariance = _covariance_ric(block, tca_us, state_teme)
+    is_calculated = block.text("COVARIANCE_METHOD", "").upper() != "DEFAULT"
+    if covariance is not None:
+        # Zeros called a default stand for no covariance; zeros called calculated, for no error.
+        is_filler = not (is_calculated or covariance[:3, :3].any())
+        if is_filler or covariance.diagonal()[:3].max() > UNKNOWN_SIGMA_KM**2:
+            covariance = None
+    designator = without_controls(block.text("OBJECT_DESIGNATOR", ""))
     return CdmObject(
-        designator=re.sub(r"^0+(?=\d+$)", "", block.text("OBJECT_DESIGNATOR", "")),
-        name=block.text("OBJECT_NAME", ""),
+        designator=(designator.lstrip("0") or "0") if designator.isdecimal() else designator,
+        name=without_controls(block.text("OBJECT_NAME", "")),
         kind=block.text("OBJECT_TYPE", ""),
-        state_teme=_state_teme(block, tca_us),
+        state_teme=state_teme,
         covariance_ric=covariance,
-        is_calculated=block.text("COVARIANCE_METHOD", "").upper() != "DEFAULT",
-        exclusion_radius_m=_commented_radius_m(block, "EXCLUSION[ _]VOLUME[ _]RADIUS"),
-        area_m2=_optional(block, "AREA_PC", "m**2"),
+        is_calculated=is_calculated,
+        radius=object_radius(block, _optional(block, "AREA_PC", "m**2")),
     )
+
+
+def _covariance_ric(block: Block, tca_us: int, state_teme: Floats) -> Floats | None:
+    """Version 2.0 can also give it along the axes of a frame."""
+    if (covariance := _matrix(block, COVARIANCE_UNITS)) is not None:
+        return covariance
+    if (covariance := _matrix(block, _XYZ_UNITS)) is None:
+        return None
+    frame = _frame(block, "ALT_COV_REF_FRAME")
+    to_ric = for_states(ric_axes(state_teme)) @ to_teme_matrices(frame, [tca_us])[0]
+    return transform(to_ric, covariance)
+
+
+def _matrix(block: Block, units: dict[str, str]) -> Floats | None:
+    """The terms of the position, and of the velocity, are each there in full or not at all."""
+    keys = list(units)
+    if not any(_is_given(block, key) for key in keys):
+        return None
+    count = len(keys) if any(_is_given(block, key) for key in keys[6:]) else 6
+    terms_m2 = np.zeros(len(keys))
+    terms_m2[:count] = [block.number(key, units[key]) for key in keys[:count]]
+    covariance = np.empty((6, 6))
+    covariance[LOWER_TRIANGLE] = covariance.T[LOWER_TRIANGLE] = terms_m2 / M2_PER_KM2
+    if np.abs(covariance).max() > ORBIT_RADII_KM[1] ** 2:
+        raise block.error("the covariance is larger than any orbit", keys[0])
+    return covariance
+
+
+def _frame(block: Block, key: str) -> str:
+    if frame := frame_named(name := block.text(key)):
+        return frame
+    raise block.error(f"the frame {quoted(name)} is none of {', '.join(FRAMES)}", key)
 
 
 def _state_teme(block: Block, tca_us: int) -> Floats:
     if (centre := block.text("ORBIT_CENTER", "EARTH")).upper() != "EARTH":
         raise block.error(f"the orbit is about {quoted(centre)}, not the Earth", "ORBIT_CENTER")
-    name = block.text("REF_FRAME")
-    if not (frame := frame_named(name)):
-        cause = f"the frame {quoted(name)} is none of {', '.join(FRAMES)}"
-        raise block.error(cause, "REF_FRAME")
+    frame = _frame(block, "REF_FRAME")
     state = np.array([block.number(key, unit) for key, unit in STATE_UNITS.items()])
     least_km, most_km = ORBIT_RADII_KM
     if not (least_km < math.hypot(*state[:3]) and np.abs(state).max() < most_km):
@@ -132,27 +163,8 @@ def _state_teme(block: Block, tca_us: int) -> Floats:
 
 
 def _is_given(block: Block, key: str) -> bool:
-    """Providers write NaN or null where the standard has them leave the line out."""
-    return split_unit(block.text(key, ""))[0].upper() not in ("", "NAN", "NULL", "N/A")
+    return split_unit(block.text(key, ""))[0].upper() not in BLANKS
 
 
 def _optional(block: Block, key: str, unit: str | None = None) -> float | None:
     return block.number(key, unit) if _is_given(block, key) else None
-
-
-def _commented_radius_m(block: Block, names: str) -> float | None:
-    """Version 1.0 has no keyword for a radius; NASA and the US Space Force use comments."""
-    for key, value, line in block.fields:
-        found = key == COMMENT and re.fullmatch(rf"(?i)({names})\s*[=:]\s*(.*)", value)
-        if not found or not (length := _LENGTH.fullmatch(found[2])):
-            continue
-        if length[1].upper() in ("", "NAN", "NULL", "N/A"):
-            continue
-        try:
-            radius_m = parse_number(length[1]) * (1000 if (length[2] or "").lower() == "km" else 1)
-        except ValueError as error:
-            raise InputError(f"{found[1]}: {error}", block.source, line) from None
-        if radius_m and (fault := radius_fault(radius_m)):
-            raise InputError(f"{found[1]} {fault}", block.source, line)
-        return radius_m or None
-    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,18 +10,15 @@ import typer
 
 from orbsieve.cli import options, terminal
 from orbsieve.output.summary_text import counted
-from orbsieve.support.errors import InputError
 
 if TYPE_CHECKING:
     import polars as pl
-
-    from orbsieve.ccsds.cdm.read import Cdm
 
 Messages = Annotated[
     list[Path],
     typer.Argument(
         metavar="CDM...",
-        help="CDM 1.0 files in KVN or XML, folders or archives; - is standard input.",
+        help="CDMs in KVN, XML, JSON or CSV: files, folders or archives; - is standard input.",
         show_default=False,
     ),
 ]
@@ -34,6 +32,9 @@ Radius = Annotated[
     ),
 ]
 SHOWN_BESIDE_A_FILE = 10
+WIDTH, INDENT = 80, "      "
+CELL_WIDTHS = (15, 15, 19, -7, -9, 3)  # negative for a number, which is set to the right
+METHODS = {"pc_3d": "3-D", "pc": "2-D", "pc_max": "max"}
 
 
 def command(
@@ -43,17 +44,13 @@ def command(
     strict: options.Strict = False,
 ) -> None:
     """Compute the probability of collision of conjunction data messages."""
+    from orbsieve.api.cdms import assess_cdms
     from orbsieve.output.tables import check_outputs, check_table_path, write_table
-    from orbsieve.risk.assumptions import check_radius
-    from orbsieve.risk.messages import assess_messages
 
-    if hbr is not None:
-        check_radius("the hard-body radius", hbr)
     check_table_path(output)
     check_outputs(output, inputs=cdms)
-    messages = _read(cdms, strict)
     terminal.note_compilation()
-    table = assess_messages(messages, hbr)
+    table = assess_cdms(cdms, hbr, strict=strict)
     if output:
         write_table(table, output)
     _show(table, SHOWN_BESIDE_A_FILE if output else len(table))
@@ -61,51 +58,40 @@ def command(
         terminal.note(f"Wrote {counted(len(table), 'row')} to {output}.")
 
 
-def _read(paths: list[Path], strict: bool) -> list[Cdm | InputError]:
-    """A damaged message keeps its place, so that the table shows what has no probability."""
-    from orbsieve.ccsds.cdm.read import NotCdmError
-    from orbsieve.risk.messages import messages_at
-
-    found = list(messages_at(paths))
-    faults = [message for message in found if isinstance(message, InputError)]
-    if not found:
-        raise InputError("holds no file", str(paths[0]))
-    damaged = [fault for fault in faults if not isinstance(fault, NotCdmError)]
-    if len(faults) == len(found) or (strict and damaged):
-        raise (damaged or faults)[0]
-    for fault in faults:
-        terminal.warn(f"skipped {fault}")
-    return [message for message in found if not isinstance(message, NotCdmError)]
-
-
 def _show(table: pl.DataFrame, most: int) -> None:
-    import polars as pl
+    """The riskiest first, each on one line, with its file and its notes below."""
+    from orbsieve.risk.ranking import best_pc, riskiest_first
 
-    def cell(value: float | None, form: str) -> str:
-        return "-" if value is None else format(value, form)
-
-    riskiest = table.sort(
-        pl.coalesce("pc_3d", "pc"), descending=True, nulls_last=True, maintain_order=True
-    )
-    rows = [
-        (
-            Path(row["file"]).name,
-            cell(row["miss_km"], ".3f"),
-            cell(row["hbr_m"], ".3g"),
-            *(cell(row[column], ".3e") for column in ("pc_max", "pc", "pc_3d")),
-            row["note"] or "",
-        )
-        for row in riskiest.head(most).iter_rows(named=True)
-    ]
-    terminal.print_table(
-        ["file", "miss_km", "hbr_m", "pc_max", "pc", "pc_3d", "note"], rows, "<>>>>><"
-    )
+    ranked = riskiest_first(table).head(most).with_columns(best_pc(table.columns))
+    _print_line("object 1", "object 2", "TCA (UTC)", "miss km", "Pc", "by")
+    for row in ranked.iter_rows(named=True):
+        details = [Path(row["file"]).name]
+        if (best := row["best_pc"]) is None:
+            _print_line(*"------")
+        else:
+            names = (row[f"name_{side}"] or row[f"id_{side}"] for side in (1, 2))
+            miss = f"{row['miss_km']:.{3 if row['miss_km'] < 999 else 0}f}"
+            method = next(word for name, word in METHODS.items() if row[name] == best)
+            _print_line(*names, f"{row['tca']:%Y-%m-%d %H:%M:%S}", miss, _scientific(best), method)
+            details.append(f"ids {row['id_1']} and {row['id_2']}, radius {row['hbr_m']:.3g} m")
+        text = terminal.printable("; ".join(filter(None, [*details, row["note"]])))
+        for line in textwrap.wrap(text, WIDTH - len(INDENT), break_on_hyphens=False):
+            terminal.say(INDENT + line)
     if len(table) > most:
         terminal.say(f"  The {most} riskiest of {len(table):,}.")
-    for column, what in (
-        (table["pc_doubtful"], "pc is doubtful, and pc_3d the better value,"),
-        (table["pc_mended"], "a covariance was not positive definite, and was mended,"),
-        (table["hbr_source"].str.contains("default"), "a default size is used (--hbr gives one)"),
-    ):
-        if count := int(column.sum()):
-            terminal.warn(f"{what} in {counted(count, 'message')}")
+
+
+def _scientific(probability: float) -> str:
+    """In nine characters, even below 1e-99."""
+    return f"{probability:.{2 if 0 < probability < 1e-99 else 3}e}"
+
+
+def _print_line(*cells: str) -> None:
+    from rich.cells import cell_len, set_cell_size
+
+    line = ""
+    for cell, width in zip(map(terminal.printable, cells), CELL_WIDTHS, strict=True):
+        if cell_len(cell) > abs(width):
+            cell = set_cell_size(cell, abs(width) - 1) + "~"
+        line += "  " + (set_cell_size(cell, width) if width > 0 else cell.rjust(-width))
+    terminal.say(line.rstrip())

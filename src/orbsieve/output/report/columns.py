@@ -6,14 +6,16 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from orbsieve.risk.ranking import best_pc
+
 Columns = dict[str, NDArray[Any]]
 
 MAX_LISTED = 300_000  # about 18 MB of page, which still goes by mail
 ALWAYS_LISTED = 10_000  # of the most probable, however far they miss
 AXES = ("radial", "in_track", "cross_track")
-PROBABILITIES = ("pc_max", "pc", "pc_3d")
+PROBABILITIES = ("pc_max", "pc", "pc_3d", "pc_total")
 UNIT = 32767  # directions are kept as int16; data.js has the same number
-SLOW, ASSUMED, DOUBTFUL = 1, 2, 4  # the bits of `flags`, as in data.js
+SLOW, ASSUMED, DOUBTFUL, COARSE = 1, 2, 4, 8  # the bits of `flags`, as in data.js
 
 ALTITUDE_KM = pl.col("altitude_km").round().clip(lower_bound=0)
 
@@ -50,10 +52,10 @@ def listed_rows(events: pl.DataFrame) -> tuple[pl.DataFrame, float | None]:
     order = np.argpartition(miss_km, MAX_LISTED)
     kept = np.zeros(len(events), dtype=bool)
     kept[order[:MAX_LISTED]] = True
-    for name in probability_columns(events):
-        probability = events[name].fill_null(0).fill_nan(0).to_numpy()
-        likeliest = np.argpartition(probability, -ALWAYS_LISTED)[-ALWAYS_LISTED:]
-        kept[likeliest[probability[likeliest] > 0]] = True
+    ranked = events.select(best_pc(events.columns).fill_null(0).fill_nan(0), "miss_km")
+    probability = ranked["best_pc"].to_numpy()
+    likeliest = np.argpartition(probability, -ALWAYS_LISTED)[-ALWAYS_LISTED:]
+    kept[likeliest[probability[likeliest] > 0]] = True
     return events.filter(pl.Series(kept)), float(miss_km[order[MAX_LISTED]])
 
 
@@ -62,9 +64,15 @@ def probability_columns(events: pl.DataFrame) -> list[str]:
     return [name for name in PROBABILITIES if name in events and events[name].count()]
 
 
+def has_covariances(events: pl.DataFrame) -> bool:
+    """Whether some event is ranked by more than its `pc_max`."""
+    return bool(set(probability_columns(events)) - {"pc_max"})
+
+
 def pack_events(events: pl.DataFrame, objects: pl.DataFrame, origin_ms: int) -> Columns:
     numbers = events.select(
-        pl.col("miss_km", "speed_km_s", *probability_columns(events)).cast(pl.Float32),
+        pl.col("miss_km", "speed_km_s").cast(pl.Float32),
+        *(value.cast(pl.Float32) for value in _probabilities(events)),
         *(_direction(f"{axis}_km", "miss_km") for axis in AXES),
         *(_direction(f"{axis}_km_s", "speed_km_s") for axis in AXES),
         entry_s=_seconds_from_tca("entry"),
@@ -78,11 +86,32 @@ def pack_events(events: pl.DataFrame, objects: pl.DataFrame, origin_ms: int) -> 
     ).rename({"id_1": "object_1", "id_2": "object_2"})
     return {
         **{column.name: column.to_numpy() for column in numbers},
+        **_long_encounters(events),
         **{column.name: _narrowest(column.to_numpy()) for column in counts},
         "id": _narrowest(objects["id"].to_numpy()),
         "events": _narrowest(objects["events"].to_numpy()),
         "epoch_ms": objects["epoch_ms"].to_numpy(),
     }
+
+
+def _probabilities(events: pl.DataFrame) -> list[pl.Expr]:
+    """The one that ranks the events takes the place of `pc_total`, which it is wherever known."""
+    own = [pl.col(name) for name in probability_columns(events) if name != "pc_total"]
+    return [*own, best_pc(events.columns)] if has_covariances(events) else own
+
+
+def _long_encounters(events: pl.DataFrame) -> Columns:
+    """The few rows that have several minima, their count, and the time of the riskiest."""
+    if not {"minima", "tca_riskiest"} <= set(events.columns):
+        return {}
+    several = (pl.col("minima") > 1) | (pl.col("tca_riskiest") != pl.col("tca"))
+    long = events.select("minima", "tca", "tca_riskiest").with_row_index("long_row").filter(several)
+    columns = long.select(
+        "long_row",
+        long_minima=pl.col("minima").cast(pl.UInt32),
+        long_riskiest_ms=pl.col("tca_riskiest").dt.epoch("ms").cast(pl.Float64),
+    )
+    return {column.name: column.to_numpy() for column in columns}
 
 
 def _direction(component: str, length: str) -> pl.Expr:
@@ -96,10 +125,11 @@ def _seconds_from_tca(name: str) -> pl.Expr:
 
 def _flags(events: pl.DataFrame) -> pl.Expr:
     flags = {SLOW: pl.col("kind") == "slow"}
-    if "pc" in probability_columns(events):
+    if has_covariances(events):
         assumed = pl.col("^covariance_[12]$").str.starts_with("assumed")
         flags[ASSUMED] = pl.any_horizontal(assumed, False)
         flags[DOUBTFUL] = pl.any_horizontal(pl.col("^pc_doubtful$"), False)
+        flags[COARSE] = pl.any_horizontal(pl.col("^covariance_coarse$"), False)
     return pl.sum_horizontal(raised.cast(pl.UInt8) * bit for bit, raised in flags.items()).cast(
         pl.UInt8
     )

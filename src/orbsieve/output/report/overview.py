@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from orbsieve import __version__
 from orbsieve.output import summary_text
-from orbsieve.output.report.columns import ALTITUDE_KM, probability_columns
+from orbsieve.output.report.columns import ALTITUDE_KM, has_covariances, probability_columns
 from orbsieve.output.summary_text import Summary, counted, label, short_time
+from orbsieve.risk.ranking import DOCKED, best_pc
 from orbsieve.support.errors import InputError
 from orbsieve.support.times import parse_instant, to_us
 
@@ -55,10 +56,15 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
 
 
 def totals(events: pl.DataFrame) -> dict[str, Any]:
-    """Docked pairs would take every record, so the least and the greatest are those of passes."""
+    """Docked pairs would take every record, so the least and the greatest are those of passes.
+
+    The highest probability, where covariances give one, is that of any pair that is not docked.
+    """
     passing = pl.col("kind") != "slow"
+    ranked = [best_pc(events.columns).filter(~DOCKED).max()] if has_covariances(events) else []
     return events.select(
         *(pl.col(name).filter(passing).max() for name in probability_columns(events)),
+        *ranked,
         events=pl.len(),
         slow=(~passing).sum(),
         under_1_km=(passing & (pl.col("miss_km") < 1)).sum(),

@@ -23,7 +23,8 @@ def maximum_probability(
     return np.where(miss_km > radius_km, np.minimum(closed_form, nearness / 2), 1.0)
 
 
-def dilution_km(miss_km: Floats, radius_km: Floats) -> Floats:
-    """The major sigma at the maximum. Beyond it, knowing less makes a collision look rarer."""
-    alpha = ASPECT_RATIO * (radius_km / np.maximum(miss_km, radius_km)) ** 2
-    return np.where(miss_km > radius_km, miss_km * np.sqrt(alpha / (2 * np.log1p(alpha))), 0.0)
+def dilution_km(miss_km: Floats, radius_km: Floats, aspect_ratio: Floats) -> Floats:
+    """The minor sigma at the maximum. Beyond it, knowing less makes a collision look rarer."""
+    alpha = aspect_ratio * (radius_km / np.maximum(miss_km, radius_km)) ** 2
+    major_km = miss_km * np.sqrt(alpha / (2 * np.log1p(alpha)))
+    return np.where(miss_km > radius_km, major_km / aspect_ratio, 0.0)

@@ -26,7 +26,9 @@ class EventCovariances:
         self._model = model
         self._places, self._given = _from_ephemerides(catalog, indices, tca_us, states_teme)
         if model:
-            self._ages_days = (tca_us[:, None] - _epochs_us(catalog, indices, tca_us)) / DAY_US
+            self._ages_days = (
+                tca_us[:, None] - catalog.epochs_at(indices, tca_us[:, None])
+            ) / DAY_US
 
     @property
     def given(self) -> Bools:
@@ -66,25 +68,14 @@ class EventCovariances:
         return matrices
 
 
-def with_covariance(catalog: Catalog) -> Bools:
-    """By index, whether an object's ephemeris has covariances at any time."""
-    has_covariance = np.zeros(len(catalog), dtype=bool)
-    has_covariance[len(catalog.elements) :] = [e.has_covariance for e in catalog.ephemerides]
-    return has_covariance
-
-
-def _epochs_us(catalog: Catalog, indices: Ints, tca_us: Ints) -> Ints:
-    """From when errors grow: the epoch of the elements, or the start of the ephemeris."""
-    starts_us = np.array([e.segments[0].times_us[0] for e in catalog.ephemerides], np.int64)
-    return np.concatenate([catalog.epochs_us, starts_us])[indices]
-
-
 def _from_ephemerides(
     catalog: Catalog, indices: Ints, tca_us: Ints, states_teme: Floats
 ) -> tuple[Ints, Interpolated]:
     """The covariances that ephemerides give; before them, each one's place there, or −1."""
     places = np.full(indices.shape, -1)
-    if not (has_covariance := with_covariance(catalog)).any():
+    has_covariance = np.zeros(len(catalog), dtype=bool)
+    has_covariance[len(catalog.elements) :] = [e.has_covariance for e in catalog.ephemerides]
+    if not has_covariance.any():
         return places, Interpolated.blank(0)
     rows, sides = np.nonzero(has_covariance[indices])
     owners = indices[rows, sides] - len(catalog.elements)

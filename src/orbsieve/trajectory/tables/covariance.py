@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
+from orbsieve.ccsds.cdm.model import UNKNOWN_SIGMA_KM
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.earth.frames import for_states, ric_axes, transform
 from orbsieve.support.arrays import Bools, Floats, Ints
@@ -125,8 +126,9 @@ def _blend(given: _Neighbours, states_teme: Floats) -> Interpolated:
     has_velocity = (variances[..., 3:].max(axis=2) > 0).all(axis=1)
     carry = propagated & has_velocity & (carried_mismatch < 2 * held_mismatch)
     ends = np.where(carry[:, None, None, None], carried, held)
-    # Providers fill the block with zeros where they have no covariance.
-    ends[(variances[..., :3].max(axis=2) == 0).any(axis=1)] = np.nan
+    # Where providers have no covariance, they write zeros or sigmas of ten Earth radii.
+    widest_km2 = variances[..., :3].max(axis=2)
+    ends[((widest_km2 == 0) | (widest_km2 > UNKNOWN_SIGMA_KM**2)).any(axis=1)] = np.nan
 
     step_s = given.offsets_s[:, 1] - given.offsets_s[:, 0]
     share = (-given.offsets_s[:, 0] / np.maximum(step_s, 1e-6))[:, None, None]

@@ -1,7 +1,7 @@
 // The data that write.py left in the page. An event is a row number into `column`.
 
 const UNIT = 32767;
-const [SLOW, ASSUMED, DOUBTFUL] = [1, 2, 4];
+const [SLOW, ASSUMED, DOUBTFUL, COARSE] = [1, 2, 4, 8];
 const ARRAYS = {
   uint8: Uint8Array,
   int16: Int16Array,

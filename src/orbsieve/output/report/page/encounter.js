@@ -49,11 +49,19 @@ function facts(row, pair) {
   if (column.pc_max) found.push(["Maximum probability", probability(column.pc_max[row])]);
   if (Number.isFinite(column.pc?.[row])) {
     const basis = column.flags[row] & ASSUMED ? "assumed covariance" : "given covariances";
-    const doubt = column.flags[row] & DOUBTFUL ? "; the 2-D method is doubtful here" : "";
-    found.push(["Probability", `${probability(column.pc[row])} (${basis}${doubt})`]);
+    const cause =
+      column.flags[row] & COARSE ? "they are too far apart in time" : "the method is not valid here";
+    const doubt = column.flags[row] & DOUBTFUL ? `; doubtful: ${cause}` : "";
+    found.push(["2-D probability", `${probability(column.pc[row])} (${basis}${doubt})`]);
   }
   if (Number.isFinite(column.pc_3d?.[row]))
     found.push(["3-D probability", probability(column.pc_3d[row])]);
+  const long = column.long_row?.indexOf(row) ?? -1;
+  if (long >= 0) {
+    const minima = `over ${whole(column.long_minima[long])} minima`;
+    found.push(["Total probability", `${probability(column.best_pc[row])} ${minima}`]);
+    found.push(["Riskiest minimum", `${stamp(column.long_riskiest_ms[long])} UTC`]);
+  }
   return found;
 }
 

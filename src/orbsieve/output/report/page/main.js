@@ -6,11 +6,20 @@ const KINDS = {
   All: () => true,
 };
 
+/** Docked pairs would fill the top, so passes come first, unless the riskiest event is slow. */
+function firstKind() {
+  const highest = Math.fround(totals.best_pc);
+  const isRiskiest = (pc, row) => pc === highest && KINDS.Slow(row) && !isMaximum(row);
+  return totals.slow && totals.slow < totals.events && !column.best_pc?.some(isRiskiest)
+    ? "Passes"
+    : "All";
+}
+
 const state = {
   search: "",
   withinKm: NaN,
   bins: {},
-  kind: totals.slow && totals.slow < totals.events ? "Passes" : "All", // docked pairs would fill the top
+  kind: firstKind(),
   sortedBy: COLUMNS.find(({ initial }) => initial),
   descending: false,
   selection: null, // the rows that pass the filters, or null if there is no filter
@@ -86,7 +95,9 @@ function drawHeader() {
     ["conjunctions", totals.events, whole],
     ["passes under 1 km", totals.under_1_km, whole],
     ["closest pass", totals.closest_km, distance],
-    ["highest max Pc of a pass", totals.pc_max, probability],
+    column.best_pc
+      ? ["highest Pc", totals.best_pc, probability]
+      : ["highest max Pc of a pass", totals.pc_max, probability],
   ];
   const known = figures.filter(([, value]) => Number.isFinite(value));
   $("#figures").append(...terms(known.map(([name, value, write]) => [name, write(value)])));

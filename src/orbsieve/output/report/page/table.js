@@ -17,6 +17,11 @@ const numberColumn = (title, name, write, more) => ({
 });
 const likeliestFirst = { descending: true };
 
+/** "Pc" is what ranks the events everywhere, and falls back on the maximum. */
+const isMaximum = (row) => column.best_pc?.[row] === column.pc_max?.[row];
+const basisMark = (row) => (isMaximum(row) ? "†" : column.flags[row] & ASSUMED ? "*" : "");
+const MARKS = { "*": "from an assumed covariance", "†": "the maximum, for want of a better value" };
+
 const COLUMNS = [
   objectColumn(1),
   objectColumn(2),
@@ -25,13 +30,7 @@ const COLUMNS = [
   numberColumn("Speed (km/s)", "speed_km_s", (kmS) => fixed(kmS, 3)),
   numberColumn("Altitude (km)", "altitude_km", whole),
   numberColumn("Max Pc", "pc_max", probability, likeliestFirst),
-  numberColumn(
-    "Pc",
-    "pc",
-    (pc, row) => probability(pc) + (column.flags[row] & ASSUMED ? "*" : ""),
-    likeliestFirst,
-  ),
-  numberColumn("3-D Pc", "pc_3d", probability, likeliestFirst),
+  numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), likeliestFirst),
 ].filter(({ present }) => present !== false);
 
 function rankByName() {
@@ -128,11 +127,11 @@ function drawRows({ rows, chosen, otherKind }, choose) {
     ? `${whole(first + 1)} to ${whole(first + page.length)} of ${whole(rows.length)}`
     : `No conjunction ${otherKind ? "of this kind " : ""}matches`;
   const others = otherKind ? ` · ${whole(otherKind)} of the other kind not shown` : "";
-  const assumed = page.some((row) => column.flags[row] & ASSUMED)
-    ? " · * from an assumed covariance"
-    : "";
+  const marks = Object.entries(column.best_pc ? MARKS : {})
+    .filter(([mark]) => page.some((row) => basisMark(row) === mark))
+    .map(([mark, meaning]) => ` · ${mark} ${meaning}`);
   $("#count").textContent = totals.events
-    ? shown + others + part + assumed
+    ? shown + others + part + marks.join("")
     : "No conjunction was found.";
   $("#previous").disabled = first === 0;
   $("#next").disabled = first + PAGE_ROWS >= rows.length;
