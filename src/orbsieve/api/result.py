@@ -1,7 +1,7 @@
 """What a screening gives back, and the files that can be made of it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -19,7 +19,9 @@ from orbsieve.output.notebook import notebook_view
 from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import write_batches, write_json
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.risk.riskiest import at_riskiest, event_states
 from orbsieve.risk.uncertainty.sources import EventCovariances
+from orbsieve.screening.job import Region
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import issue_warnings
@@ -57,6 +59,7 @@ class Screening:
     _catalog: Catalog
     _trajectories: Trajectories
     _assumptions: Assumptions
+    _region: Region | None = None  # without one, the sphere of the threshold was screened
 
     @cached_property
     def events(self) -> pl.DataFrame:
@@ -76,7 +79,10 @@ class Screening:
         if check_choice("format", format, ("orbsieve", "socrates")) == "socrates":
             from orbsieve.output.socrates import write_socrates
 
-            write_socrates(self._table.batches(), Path(path))
+            states_of = partial(
+                event_states, catalog=self._catalog, trajectories=self._trajectories
+            )
+            write_socrates(self._table.batches(), Path(path), states_of)
         else:
             write_batches(self._table.batches(), path)
 
@@ -99,20 +105,23 @@ class Screening:
         *,
         progress: Progress = silent,
     ) -> list[Path]:
-        """A Conjunction Data Message for each of `events`: some rows of the result's, or all."""
+        """A Conjunction Data Message for each of `events`: some rows of the result's, or all.
+
+        That of a long encounter is about its riskiest minimum.
+        """
         from orbsieve.output.cdm import write_cdms
 
         check_choice("format", format, ("kvn", "xml"))
         events = self.events if events is None else events
-        states_teme = self._locate(events).states_teme
+        self._locate(events)
         return write_cdms(
             Path(folder),
-            events,
-            states_teme,
+            *at_riskiest(events, self._catalog, self._trajectories, self._assumptions),
             self._catalog,
             self._assumptions,
             syntax=format,
             window=self._trajectories.window,
+            volume=self._region or float(self.summary["settings"]["threshold_km"]),
             progress=progress,
         )
 

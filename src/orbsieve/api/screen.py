@@ -84,7 +84,7 @@ def screen(
             in-track and cross-track sigmas in km, and optionally their growth in km a day.
         sort: By default "time", or "distance" if `top` is given.
         max_miss_km: Keep only the events that are this close.
-        min_pc: Keep only those this probable, by `pc_3d`, else an undoubted `pc`, else `pc_max`.
+        min_pc: Keep only those this probable, by `pc_total`, or without one by `pc_max`.
         top: Keep only the first so many, after sorting.
         exclude_slow: Leave out docked and formation-flying pairs, whose `kind` is "slow".
         every_minimum: A row for each local minimum of the distance, not for each encounter.

@@ -14,11 +14,12 @@ from orbsieve.cli.terminal import is_stdout, note, print_table, progress_bar, sa
 from orbsieve.output import summary_text
 from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import check_outputs, check_table_path, table_format
+from orbsieve.risk.ranking import DOCKED, best_pc, riskiest_first
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import is_stream
 
 SHOWN = 10
-SHOWN_ENDINGS = 3
+SHOWN_ENDINGS = SHOWN_RISKIEST = 3
 
 
 class Outputs(NamedTuple):
@@ -125,6 +126,7 @@ def _print_events(result: Screening) -> None:
         say(f"{counted(slow, 'slow encounter')} (docked, in formation or drifting past).")
         if count - slow < SHOWN:  # with room to spare, they crowd out nothing
             _print_leading(events, "slow", summary["settings"]["sort"], SHOWN + slow - count)
+    _print_riskiest(result)
     say(summary_text.SYNTHETIC if summary["settings"].get("synthetic") else summary_text.CAUTION)
 
 
@@ -132,8 +134,28 @@ def _print_leading(events: pl.DataFrame, kind: str, order: str, count: int) -> N
     numbers = events.select("kind", "miss_km").with_row_index().filter(pl.col("kind") == kind)
     if order != "probability":
         numbers = numbers.bottom_k(count, by=["miss_km", "index"]).sort("miss_km", "index")
-    leading = events[numbers["index"].head(count)].with_columns(pl.col("tca").dt.round("1ms"))
-    probabilities = [name for name in ("pc_max", "pc", "pc_3d") if leading[name].count()]
+    if kind == "pass":
+        say("Most probable approaches:" if order == "probability" else "Closest approaches:")
+    _print_rows(events[numbers["index"].head(count)])
+
+
+def _print_riskiest(result: Screening) -> None:
+    """Where covariances rank the events, the riskiest may be slow, or far from the closest."""
+    judged = result._table.scan().filter(pl.col("pc_total").is_not_null() & ~DOCKED)
+    riskiest = judged.top_k(SHOWN_RISKIEST, by="pc_total").collect(engine="streaming")
+    all_shown = result.summary["events"] <= SHOWN
+    is_sorted = result.summary["settings"]["sort"] == "probability"
+    if len(riskiest) and not all_shown and not (is_sorted and "slow" not in riskiest["kind"]):
+        say("Riskiest of all that have covariances:")
+        _print_rows(riskiest_first(riskiest))
+
+
+def _print_rows(events: pl.DataFrame) -> None:
+    """`pc_total` is shown where it says more than the closest minimum does."""
+    single = events.select(best_pc(set(events.columns) - {"pc_total"})).to_series()
+    total = pl.when(pl.col("pc_total") != single).then("pc_total")
+    events = events.with_columns(pl.col("tca").dt.round("1ms"), pc_total=total)
+    probabilities = [name for name in ("pc_max", "pc", "pc_3d", "pc_total") if events[name].count()]
     rows = [
         (
             summary_text.object_name(row["id_1"], row["name_1"]),
@@ -143,9 +165,7 @@ def _print_leading(events: pl.DataFrame, kind: str, order: str, count: int) -> N
             f"{row['speed_km_s']:.3f}",
             *("" if row[name] is None else f"{row[name]:.1e}" for name in probabilities),
         )
-        for row in leading.iter_rows(named=True)
+        for row in events.iter_rows(named=True)
     ]
-    if kind == "pass":
-        say("Most probable approaches:" if order == "probability" else "Closest approaches:")
     headings = ("object 1", "object 2", "TCA (UTC)", "miss km", "km/s", *probabilities)
     print_table(headings, rows, "<<<>>" + ">" * len(probabilities))

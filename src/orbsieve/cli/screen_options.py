@@ -74,8 +74,13 @@ SCREEN = {
         float | None, _option(RISK, "--hbr", "METRES", "The combined hard-body radius of a pair.")
     ],
     "radii": Annotated[
-        Path | None,
-        _option(RISK, "--radii", "FILE", "Radii of single objects: a CSV of id,radius_m."),
+        list[Path] | None,
+        _option(
+            RISK,
+            "--radii",
+            "FILE",
+            "Radii of objects: a CSV of id,radius_m, NASA's table or the SATCAT. May be repeated.",
+        ),
     ],
     "uncertainty": Annotated[
         str | None,
