@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
+    from orbsieve.api.cdms import assess_cdms
     from orbsieve.api.ephemeris import write_ephemeris
     from orbsieve.api.fetch import fetch
     from orbsieve.api.info import catalog_info
@@ -43,6 +44,7 @@ __all__ = [
     "Probability",
     "Screening",
     "Validation",
+    "assess_cdms",
     "calibrate",
     "catalog_info",
     "collision_probability",
@@ -68,6 +70,7 @@ _HOMES = {
     "Probability": "risk.probability",
     "Screening": "api.result",
     "Validation": "api.study",
+    "assess_cdms": "api.cdms",
     "calibrate": "api.study",
     "catalog_info": "api.info",
     "collision_probability": "risk.probability",

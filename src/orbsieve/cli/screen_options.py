@@ -149,10 +149,12 @@ SCREEN = {
 """By the keyword of `orbsieve.screen` that each one sets."""
 
 
-def files_named(given: Mapping[str, Any]) -> list[str | Path]:
+def files_named(given: Mapping[str, Any]) -> list[str]:
     """What may be the name of an input, which no output may then overwrite."""
-    selectors = given.get("primaries", ())
-    return [
-        *(part.strip() for each in selectors for part in (each, *each.split(","))),
-        *(value for value in given.values() if isinstance(value, str | Path)),
-    ]
+    values = [each for value in given.values() for each in _listed(value)]
+    texts = [str(each) for each in values if isinstance(each, str | Path)]
+    return [part.strip() for text in texts for part in (text, *text.split(","))]
+
+
+def _listed(value: object) -> list[object]:
+    return value if isinstance(value, list) else [value]
