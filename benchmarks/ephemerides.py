@@ -147,7 +147,7 @@ def screen(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
     for name, program in commands.items():
         output = options.folder / f"{name}.parquet"
         job = [*program, "screen", str(options.catalog), "--hbr", "10", "-o", str(output)]
-        job += ["--start", catalog.default_start().isoformat()]
+        job += ["--uncertainty", "0.2,1,0.2", "--start", catalog.default_start().isoformat()]
         run(*job, str(next(folder.iterdir())), "--days", "0.1")  # compiles the kernels
         job += [str(folder), "--days", str(options.days)]
         cost = run(*job, *([] if options.all else ["--primary", f"{folder}.txt"]))

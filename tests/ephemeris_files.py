@@ -84,6 +84,42 @@ def oem(*parts):
     return "CCSDS_OEM_VERS = 2.0\nORIGINATOR = TEST\n" + "".join(parts)
 
 
+def triangle(matrix, upper=False):
+    cells = (np.triu_indices if upper else np.tril_indices)(len(matrix))
+    return [f"{number:.12e}" for number in matrix[cells]]
+
+
+def dated(form):
+    """Writes seconds from `START` as a time of this form, to the millisecond."""
+    return lambda time_s: (START + timedelta(seconds=float(time_s))).strftime(form)[:-3]
+
+
+def itc(times_s, states, matrices, frame="UVW", header="one\ntwo\nthree"):
+    lines = state_lines(times_s, states, dated("%Y%j%H%M%S.%f")).splitlines()
+    text = f"{header}\n{frame}\n"
+    for line, cells in zip(lines, map(triangle, matrices), strict=True):
+        text += line + "\n" + "".join(" ".join(cells[k : k + 7]) + "\n" for k in (0, 7, 14))
+    return text
+
+
+def nasa(times_s, states):
+    return state_lines(times_s, states, dated("%y%j%H%M%S.%f"))
+
+
+def utc(times_s, states):
+    header = "Predicted on 2025/04/15 08:00:00\n\nTime X Y Z VX VY VZ\n"
+    return header + state_lines(times_s, states, dated("%Y/%m/%d %H:%M:%S.%f"))
+
+
+def stk(times_s, values, before="", after="", time=str, **header):
+    """`values` has 3, 6 or 9 columns, in the file's units."""
+    usual = {"ScenarioEpoch": "16 Apr 2025 00:00:00.000", "CoordinateSystem": "TEMEOfDate"}
+    form = "EphemerisTimePos" + {3: "", 6: "Vel", 9: "VelAcc"}[values.shape[1]]
+    lines = keywords(**usual | header).replace(" = ", "\t ")
+    body = f"{lines}{before}\n{form}\n\n{state_lines(times_s, values, time)}{after}"
+    return f"stk.v.12.0\n# WrittenBy a test\nBEGIN Ephemeris\n{body}\nEND Ephemeris\n"
+
+
 def mutations(text, count, seed):
     """The text with characters, words and lines lost, repeated or replaced, or cut short."""
     rng = np.random.default_rng(seed)

@@ -20,13 +20,16 @@ from ephemeris_files import (
 from lxml import etree
 
 from orbsieve.api.screen import screen
+from orbsieve.api.states import states as states_at
 from orbsieve.catalog.elements.write import write_catalog
-from orbsieve.catalog.ephemerides.model import Covariance
+from orbsieve.catalog.ephemerides.model import Covariance, Covariances
 from orbsieve.catalog.read import read_catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
 from orbsieve.cli.main import run
-from orbsieve.earth.frames import FRAMES
+from orbsieve.earth.frames import FRAMES, for_states, ric_axes, transform
+from orbsieve.output.itc import write_itc
 from orbsieve.output.oem import write_oem
+from orbsieve.trajectory.tables.covariance import covariances_teme
 
 WINDOW = {"start": START, "days": 0.25, "threshold_km": 300}
 TIMES_S = np.arange(0, 601.0, 60)
@@ -105,6 +108,54 @@ def test_an_ephemeris_keeps_its_burn_covariances_and_name(name, capsys):
     np.testing.assert_allclose(plan.segments[0].covariances[-1].matrix, matrix, atol=1e-9)
 
 
+@pytest.mark.parametrize("output", ["plan.itc", "plan.txt --format itc", "out --format itc"])
+def test_modified_itc_gives_the_events_of_its_element_set(output, low_id, capsys):
+    Path("out").mkdir()
+    assert orbsieve(f"all.csv {low_id} -o {output}") == 0
+    assert capsys.readouterr().err.count("no covariance") == 1
+    name = output.split()[0]
+    if name == "out":
+        assert next(Path(name).iterdir()).match(f"MEME_{low_id:05}_*_1060000_*_UNCLASSIFIED.txt")
+    result = screen(["all.csv", name], primaries=name, **WINDOW)
+    assert result.events["age_1_days"].is_null().all()
+    assert_same_events(result.events, screen("all.csv", primaries=low_id, **WINDOW).events)
+
+
+@pytest.mark.parametrize("name", ["out.oem", "out.itc"])
+def test_the_writers_take_any_ephemeris(name):
+    """With a burn between two milliseconds, states beyond the usable time, and RIC covariances."""
+    burn_us = START_US + 250_000_400
+    before = fly(sgp4_states([0])[0], 0, 600)
+    after = fly(fly(before(250.0004) + np.eye(6)[3] / 100, 250.0004, 0)(0.0), 0, 600)
+    matrix = np.diag([1.0, 2, 3, 4e-6, 5e-6, 6e-6])
+    times_us = START_US + TIMES_S.astype(int) * 10**6
+    given = Covariances.of(times_us, np.tile(matrix, (len(TIMES_S), 1, 1)), "RIC")
+    parts = [
+        segment(TIMES_S, path(TIMES_S), usable_us=usable_us, covariances=given)
+        for path, usable_us in [(before, (START_US, burn_us)), (after, (burn_us, times_us[-1]))]
+    ]
+    plan = replace(ephemeris(*parts, id=7), name="TÜRK\nSAT", designator="2020-001A")
+    if name == "out.itc":
+        assert write_itc(plan, Path(name)) == []
+    else:
+        write_oem(plan, "GCRF", Path(name))
+
+    (found,) = read_catalog(name, strict=True).ephemerides
+    assert (found.id, found.name, found.designator, found.warnings) == (
+        7,
+        "TURK SAT",
+        "2020-001A",
+        [],
+    )
+    times_s = np.array([10, 249.9, 250.1, 590])
+    times_us = START_US + np.rint(times_s * 1e6).astype(int)
+    true = np.vstack([before(times_s[:2]), after(times_s[2:])])
+    read = states_at(name, 7, times_us.astype("datetime64[us]"), frame="TEME")
+    np.testing.assert_allclose(read, true, rtol=0, atol=1e-5)
+    along_ric = transform(for_states(ric_axes(true)), covariances_teme(found, times_us))
+    np.testing.assert_allclose(along_ric, [matrix] * 4, rtol=0, atol=1e-7)
+
+
 def test_the_number_survives_beside_the_designator():
     plan = replace(ephemeris(segment(TIMES_S, sgp4_states(TIMES_S)), id=7), designator="2020-001A")
     write_oem(plan, "TEME", Path("plan.oem"))
@@ -123,6 +174,9 @@ def test_xml_follows_the_schema(low_id, data):
     ("arguments", "cause"),
     [
         ("1 -o out.oem --frame B1950", "'B1950'"),
+        ("1 -o out.oem --format itc --frame TEME", "always in EME2000"),
+        ("1 -o out.oem --format sp3", "'sp3'"),
+        ("1 -o MEME_2_B.txt", "use MEME_00001_"),
         ("1 -o out.oem --step 0", "the step must be"),
         ("1 -o out.oem --step 0.001", "more than 2,000,000 states"),
         ("99999 -o out.oem", "99999"),

@@ -217,7 +217,7 @@ def _tar_members(file: IO[bytes], name: str, allowance: Allowance) -> Iterator[M
                 yield from sorted(batch, key=lambda member: member[0])
                 batch, batch_start = [], entry.offset_data + entry.size
     # The checksum of a compressed archive stands at its very end.
-    while _Metered(file, allowance).read(2**20):
+    while _Metered(file, allowance).read(tarfile.RECORDSIZE):
         pass
     yield from sorted(batch, key=lambda member: member[0])
 

@@ -1,4 +1,5 @@
 import numpy as np
+import polars as pl
 import pytest
 from ephemeris_files import (
     START_US,
@@ -10,6 +11,7 @@ from ephemeris_files import (
     state_lines,
 )
 
+import orbsieve
 from orbsieve.earth.frames import to_teme
 from orbsieve.support.errors import InputError
 
@@ -76,9 +78,52 @@ def test_the_first_readable_block_counts():
     assert "overlaps" in plan.warnings[1]
 
 
-@pytest.mark.parametrize(("catalogue", "id"), [(None, 77), ("CSPOC", 77), ("ISON", -1)])
+@pytest.mark.parametrize(
+    ("catalogue", "id"),
+    [
+        *((name, 77) for name in (None, "CSPOC", "USSF_GP", "DoD Satellite Catalog", "18 SDS")),
+        *((name, 77) for name in ("<CATALOG_NAME>", "UNKNOWN", "Space-Track.org", "US SATCAT")),
+        *((name, -1) for name in ("ISON", "ESA SATCAT", "JSC Vimpel", "COMSPOC")),
+    ],
+)
 def test_only_the_public_catalogue_gives_the_number(catalogue, id):
     assert read(trajectory(), CATALOG_NAME=catalogue, OBJECT_DESIGNATOR=77).id == id
+
+
+def test_control_characters_do_not_stay_in_a_name():
+    plan = read(trajectory(), OBJECT_NAME="A\x1b[31m\tB\x07", INTERNATIONAL_DESIGNATOR="X\x08Y")
+    assert (plan.name, plan.designator) == ("A [31m B", "X Y")
+
+
+def test_a_bare_line_of_units_is_checked_as_its_keyword_would_be():
+    def with_units(units):
+        return read(block("TRAJ", f"[{units}]\n{state_lines(TIMES_S)}"))
+
+    assert len(with_units("km, km, km, km/s, km/s, km/s").segments[0].times_us) == len(TIMES_S)
+    with pytest.raises(InputError, match="line 9: TRAJ_UNITS begins with 'm'"):
+        with_units("m, m, m, m/s, m/s, m/s")
+
+
+@pytest.mark.parametrize(
+    ("ordering", "cells"), [("LTM", np.tril_indices(3)), ("UTM", np.triu_indices(3))]
+)
+def test_positions_alone_and_their_covariances(ordering, cells):
+    positions = state_lines(TIMES_S, STATES[:, :3])
+    given = block("TRAJ", positions, TRAJ_TYPE="CARTP", TRAJ_REF_FRAME="TEME")
+    plan = read(given, covariances(MATRIX[cells], COV_TYPE="CARTP", COV_ORDERING=ordering))
+    np.testing.assert_allclose(plan.segments[0].states_teme, STATES, rtol=0, atol=1e-4)
+    assert (plan.segments[0].covariances[1].matrix == np.pad(MATRIX[:3, :3], (0, 3))).all()
+    assert plan.warnings == []
+
+
+def test_the_events_of_the_office_of_space_commerce(data):
+    paths = list((data / "tracss").glob("*.ocm"))
+    with pytest.warns(UserWarning, match="not covered"):
+        events = orbsieve.screen(paths, "2025-01-01T12:00", 0.02, 10).events
+    key = pl.read_csv(data / "tracss" / "answer_key.csv")
+    both = events.join(key, left_on=["id_1", "id_2"], right_on=["obj1", "obj2"])
+    assert len(both) == len(events) == 4
+    assert (both["miss_km"] - both["min_range"]).abs().max() < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,32 @@ def test_a_hole_is_not_bridged():
     assert "149 min is too long" in plan.warnings[0]
 
 
+def test_covariances_in_several_frames_and_any_order():
+    sections = [
+        covariance_section([MATRIX * k] * 2, frame) for k, frame in enumerate(["RTN", "TNW"], 1)
+    ]
+    sections[1] = sections[1].replace(stamp(0), stamp(300)).replace(stamp(600), stamp(120))
+    found = read(oem_segment(TIMES_S), *sections).segments[0].covariances
+    assert (found.times_us - START_US).tolist() == [0, 120e6, 300e6, 600e6]
+    assert [(c.axes, round(c.matrix[5, 5] / MATRIX[5, 5])) for c in found] == [
+        *[("RIC", 1), ("TNW", 2), ("TNW", 2), ("RIC", 1)]
+    ]
+
+
+@pytest.mark.parametrize(("rows", "is_told"), [(slice(None), False), (slice(5, 6), True)])
+def test_velocities_that_are_all_a_little_off_are_no_fault(rows, is_told):
+    states = STATES.copy()
+    states[rows, 3:] *= 1.0006
+    assert bool(read(oem_segment(TIMES_S, states)).warnings) == is_told
+
+
+def test_the_creation_date_and_the_name_of_the_file():
+    text = oem(f"CREATION_DATE = {stamp(-60)}Z\n", oem_segment(TIMES_S, OBJECT_ID="OURS"))
+    (plan,) = read_ephemerides(text, "MEME_900_CAL_1060000_Special__UNCLASSIFIED.oem")
+    assert (plan.id, plan.name, plan.created_us) == (900, "PLAN", START_US - 60 * 10**6)
+    assert read_ephemerides(text.replace("OURS", "77"), "MEME_900_CAL.oem")[0].id == 77
+
+
 def test_objects_of_one_message_stay_apart():
     ids = ["00025544", "UNKNOWN", "OURS-1"]
     plans = read_ephemerides(oem(*(oem_segment(TIMES_S, OBJECT_ID=id) for id in ids)), "f")

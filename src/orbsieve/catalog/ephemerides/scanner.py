@@ -153,7 +153,7 @@ def _calendar_time(data: Bytes, at: int) -> tuple[int, int, bool]:
         at += 8
     elif month != _FAILED and data[at + 7] == data[at + 4]:
         day, at = _day_of_year(year, month, _field(data, at + 8, 2)), at + 10
-    if day == _FAILED:
+    if day == _FAILED or _count_digits(data, at):
         return _FAILED, 0, False
     at = at + 1 if data[at] | _LOWER_CASE == _T else _skip_blanks(data, at)
     if _field(data, at, 2) == _FAILED or data[at + 2] != _COLON:

@@ -13,7 +13,9 @@ MAX_BURN_KM_S = 3.0  # a state that needs more to follow from the one before is 
 NOTABLE_MISS_KM = 0.2  # rounding to 0.1 km, as in the standard's examples, stays below this
 GAP_RAD = 2 * np.pi  # a step of more than a revolution is a hole in the table
 MAX_AIM_RAD = 1.0  # the longest step across which two positions give a velocity
+MAX_OFFSET_KM_S = 0.01  # on their third day, Starlink's velocities are off by half of this
 
+_SMOOTH_STEPS = 9  # with fewer, positions cannot overrule velocities
 _AIMS = 16  # each leaves at most a third of the miss, and at steps of a minute a thousandth
 _AIMED_KM = 1e-7
 
@@ -77,10 +79,11 @@ def judge_steps(
     """Coast from each state to the next: a wide miss is an error, a lesser one a warning."""
     steps_s = np.diff(times_us) / 1e6
     holes, coarse = turns > GAP_RAD, (turns > MAX_TURN_RAD) & (turns <= GAP_RAD)
-    miss_km = np.zeros(len(turns))
+    misses = np.zeros((len(turns), 6))
     for steps in filter(len, map(np.flatnonzero, (coarse, (turns > 0) & ~coarse & ~holes))):
         reached = coast(states.take(steps, axis=0), steps_s[steps], turns[steps].max())
-        miss_km[steps] = _lengths(reached[:, :3] - states.take(steps + 1, axis=0)[:, :3])
+        misses[steps] = reached - states.take(steps + 1, axis=0)
+    miss_km = _lengths(misses[:, :3])
 
     def at(step: np.intp, cause: str) -> InputError:
         text = cause.format(minutes=f"{steps_s[step] / 60:.4g} min", miss=f"{miss_km[step]:.3g} km")
@@ -97,10 +100,26 @@ def judge_steps(
     if coarse.any():
         advice = "steps this long are filled by coasting, and can be off by as much"
         faults.append(at((miss_km * coarse).argmax(), f"{off_course}; {advice}"))
-    if (miss_km * ~coarse).max() > NOTABLE_MISS_KM:
+    notable = (miss_km > NOTABLE_MISS_KM) & ~coarse
+    if notable.any() and (notable := notable & ~_is_velocity_offset(misses, steps_s)).any():
         advice = "unless a burn falls between them, a number or the frame is wrong"
-        faults.append(at((miss_km * ~coarse).argmax(), f"{off_course}; {advice}"))
+        faults.append(at((miss_km * notable).argmax(), f"{off_course}; {advice}"))
     return faults
+
+
+def _is_velocity_offset(misses: Floats, steps_s: Floats) -> Bools:
+    """Whether a step's miss comes of velocities that are a little off their positions' derivative.
+
+    That does no harm where there are enough positions to interpolate alone. It leaves the same
+    miss in the neighbouring steps, unlike a wrong number, and none in the velocity, unlike a force.
+    """
+    miss_km = _lengths(misses[:, :3])
+    changes_km = np.pad(_lengths(np.diff(misses[:, :3], axis=0)), 1)
+    steady = np.maximum(changes_km[:-1], changes_km[1:]) < miss_km / 4
+    unforced = _lengths(misses[:, 3:]) * steps_s < miss_km / 4
+    return (
+        steady & unforced & (miss_km < MAX_OFFSET_KM_S * steps_s) & (len(misses) >= _SMOOTH_STEPS)
+    )
 
 
 def _lengths(vectors: Floats) -> Floats:
