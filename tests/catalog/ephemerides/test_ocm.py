@@ -92,7 +92,7 @@ def test_only_the_public_catalogue_gives_the_number(catalogue, id):
 
 def test_control_characters_do_not_stay_in_a_name():
     plan = read(trajectory(), OBJECT_NAME="A\x1b[31m\tB\x07", INTERNATIONAL_DESIGNATOR="X\x08Y")
-    assert (plan.name, plan.designator) == ("A [31m B", "X Y")
+    assert (plan.name, plan.designator) == ("A B", "X Y")
 
 
 def test_a_bare_line_of_units_is_checked_as_its_keyword_would_be():
@@ -118,7 +118,7 @@ def test_positions_alone_and_their_covariances(ordering, cells):
 
 def test_the_events_of_the_office_of_space_commerce(data):
     paths = list((data / "tracss").glob("*.ocm"))
-    with pytest.warns(UserWarning, match="not covered"):
+    with pytest.warns(orbsieve.OrbsieveWarning):
         events = orbsieve.screen(paths, "2025-01-01T12:00", 0.02, 10).events
     key = pl.read_csv(data / "tracss" / "answer_key.csv")
     both = events.join(key, left_on=["id_1", "id_2"], right_on=["obj1", "obj2"])
