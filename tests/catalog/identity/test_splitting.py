@@ -10,7 +10,6 @@ from records import as_ephemeris, element_set, renewed, states_of
 
 from orbsieve import InputError, read_catalog
 from orbsieve.catalog.identity.orbits import Orbits, difference
-from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.synthetic import synthetic_catalog
 from orbsieve.output.summary_text import reading_warnings
 from orbsieve.support.times import Window, to_us
@@ -165,7 +164,11 @@ def test_no_trajectory_is_lost_without_a_warning_that_names_it(seed, tmp_path):
         if isinstance(record, str):
             path.write_text(record)
         sources.append(path if path.exists() else record.with_columns(source=pl.lit(str(path))))
-    catalog: Catalog = read_catalog(sources)
+    try:
+        catalog = read_catalog(sources)
+    except InputError as refusal:  # which loses nothing in silence
+        assert "both have the designator" in str(refusal)
+        return
     trajectories = Trajectories.of(catalog, Window(START, 0.25))
     for k, (_, truth, minute) in enumerate(records):
         [id] = holders(catalog, str(tmp_path / str(k)))
