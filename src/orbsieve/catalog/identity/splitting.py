@@ -157,7 +157,7 @@ def _shared_label(claims: Claims, objects: Sequence[list[int]], settled: Ints) -
     more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
     text = (
         f"{len(ids):,} objects share {label}, but their names or states do not show them to be "
-        f"one, so each is screened: {', '.join(named)}{more}; if they are one, say so with "
+        f"one, so they count as several: {', '.join(named)}{more}; if they are one, say so with "
         f"--link={ids[1]}={ids[0]}"
     )
     issued_us = claims.labels["issued_us"].to_numpy()
