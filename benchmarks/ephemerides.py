@@ -75,8 +75,8 @@ def triangles(age_days: np.ndarray) -> np.ndarray:
     """Along the orbit's axes, growing with age, and with no element zero."""
     growth = np.outer(age_days, [0.03, 1.0, 0.005, 1.1e-3, 3e-5, 5e-6])
     sigmas = np.array([0.01, 0.05, 0.01, 5e-5, 1e-5, 1e-5]) + growth
-    root = np.eye(6) + np.random.default_rng(0).uniform(-0.1, 0.1, (len(age_days), 6, 6))
-    matrices = sigmas[:, :, None] * (root @ root.mT) * sigmas[:, None, :]
+    root = np.eye(6) + np.random.default_rng(0).uniform(-0.1, 0.1, (6, 6))
+    matrices = sigmas[:, :, None] * (root @ root.T) * sigmas[:, None, :]
     return matrices[:, *np.tril_indices(6)]
 
 

@@ -36,7 +36,7 @@ def itc_file_name(ephemeris: Ephemeris) -> str:
     return f"MEME_{max(ephemeris.id, 0):05}_{name}_{start:%j%H%M}_Special__UNCLASSIFIED.txt"
 
 
-def write_itc(ephemeris: Ephemeris, path: Path) -> list[str]:
+def write_itc(ephemeris: Ephemeris, path: Path, origin: str = "orbsieve") -> list[str]:
     """Covariances go along UVW. Returns what the user should know of the file."""
     filed = file_label(path.name).id
     if file_frame(path.name) != FRAME or (min(filed, ephemeris.id) >= 0 and filed != ephemeris.id):
@@ -45,7 +45,9 @@ def write_itc(ephemeris: Ephemeris, path: Path) -> list[str]:
     parts = (_records(ephemeris, segment) for segment in ephemeris.segments)
     times_us, states, triangles = map(np.concatenate, zip(*parts, strict=True))
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:
-        file.writelines(line + "\n" for line in _lines(ephemeris, times_us, states, triangles))
+        file.writelines(
+            line + "\n" for line in _lines(ephemeris, origin, times_us, states, triangles)
+        )
     return list(_caveats(ephemeris, int(np.isnan(triangles[:, 0]).sum())))
 
 
@@ -68,7 +70,7 @@ def _records(ephemeris: Ephemeris, segment: Segment) -> tuple[Ints, Floats, Floa
 
 
 def _lines(
-    ephemeris: Ephemeris, times_us: Ints, states: Floats, triangles: Floats
+    ephemeris: Ephemeris, origin: str, times_us: Ints, states: Floats, triangles: Floats
 ) -> Iterator[str]:
     """The header has SpaceX's form. Its lines are free text, so the third can name the object."""
     start, stop = (from_us(int(time_us)) for time_us in times_us[[0, -1]])
@@ -81,7 +83,7 @@ def _lines(
         f"ephemeris_stop:{stop:%Y-%m-%d %H:%M:%S} UTC step_size:{step_s:g}"
     )
     yield (
-        f"ephemeris_source:orbsieve object:{number} designator:{designator} "
+        f"ephemeris_source:{origin} object:{number} designator:{designator} "
         f"name:{plain_text(ephemeris.name)}"
     )
     yield "UVW"

@@ -1,6 +1,6 @@
 """One object's trajectory as an Orbit Ephemeris Message, version 2.0."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -21,15 +21,17 @@ Pairs = list[tuple[str, object]]
 Row = tuple[str, list[str]]  # a time and its numbers
 
 
-def write_oem(ephemeris: Ephemeris, frame: str, path: Path, *, xml: bool = False) -> None:
-    """As KVN or XML, with states and covariances in this frame."""
+def write_oem(
+    ephemeris: Ephemeris, frame: str, path: Path, *, xml: bool = False, comments: Sequence[str] = ()
+) -> None:
+    """As KVN or XML, with states and covariances in this frame, and comments in the header."""
     lines = _xml if xml else _kvn
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(line + "\n" for line in lines(ephemeris, frame))
+        file.writelines(line + "\n" for line in lines(ephemeris, frame, _header(comments)))
 
 
-def _kvn(ephemeris: Ephemeris, frame: str) -> Iterator[str]:
-    yield from (kvn_line(*pair) for pair in [("CCSDS_OEM_VERS", "2.0"), *_header()])
+def _kvn(ephemeris: Ephemeris, frame: str, header: Pairs) -> Iterator[str]:
+    yield from (kvn_line(*pair) for pair in [("CCSDS_OEM_VERS", "2.0"), *header])
     for segment in ephemeris.segments:
         yield "\nMETA_START"
         yield from (kvn_line(*pair) for pair in _metadata(ephemeris, segment, frame))
@@ -43,13 +45,13 @@ def _kvn(ephemeris: Ephemeris, frame: str) -> Iterator[str]:
             yield "COVARIANCE_STOP"
 
 
-def _xml(ephemeris: Ephemeris, frame: str) -> Iterator[str]:
+def _xml(ephemeris: Ephemeris, frame: str, header: Pairs) -> Iterator[str]:
     def block(tag: str, pairs: Pairs, indent: str) -> str:
         inner = "".join(f"{indent}  {xml_element(*pair)}\n" for pair in pairs)
         return f"{indent}<{tag}>\n{inner}{indent}</{tag}>"
 
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<oem id="CCSDS_OEM_VERS" version="2.0">'
-    yield block("header", _header(), "  ") + "\n  <body>"
+    yield block("header", header, "  ") + "\n  <body>"
     for segment in ephemeris.segments:
         yield "    <segment>"
         yield block("metadata", _metadata(ephemeris, segment, frame), " " * 6) + "\n      <data>"
@@ -63,8 +65,10 @@ def _xml(ephemeris: Ephemeris, frame: str) -> Iterator[str]:
     yield "  </body>\n</oem>"
 
 
-def _header() -> Pairs:
-    return [("CREATION_DATE", format_time(to_us(datetime.now(UTC)))), ("ORIGINATOR", "ORBSIEVE")]
+def _header(comments: Sequence[str]) -> Pairs:
+    created = format_time(to_us(datetime.now(UTC)))
+    said: Pairs = [(COMMENT, text) for text in comments]
+    return [*said, ("CREATION_DATE", created), ("ORIGINATOR", "ORBSIEVE")]
 
 
 def _metadata(ephemeris: Ephemeris, segment: Segment, frame: str) -> Pairs:
