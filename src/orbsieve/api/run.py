@@ -40,7 +40,9 @@ def run_screening(
     if expect:
         expect(round(size.kept))
     stream = partial(stream_conjunctions, execution=execution._replace(expected=size.found))
-    result = collect(catalog, settings, across_changes(job, stream), execution.threads)
+    result = collect(
+        catalog, settings, across_changes(job, stream, execution.threads), execution.threads
+    )
     result.summary["warnings"][:0] = reading_warnings(propagated)
     return result
 

@@ -46,13 +46,28 @@ def node_sectors(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]
     other plane, which is at most `reach`; and as ΔΩ drifts, the other plane's normal moves by at
     most `drift` times the sine of its inclination.
     """
-    first = _sector(
-        p.cos_i1 * p.sin_i2 * p.cos_delta - p.sin_i1 * p.cos_i2,
+    first, second = _unscaled(p, drift, reach)
+    return _scaled(first, _per_length(first)), _scaled(second, _per_length(second))
+
+
+@kernel
+def distinct_node_sectors(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]:
+    """As `node_sectors` with one square root, where they `have_nodes`: both lengths are sin γ."""
+    first, second = _unscaled(p, drift, reach)
+    per_sin_gamma = _per_length(first)
+    return _scaled(first, per_sin_gamma), _scaled(second, per_sin_gamma)
+
+
+@kernel
+def _unscaled(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]:
+    """With TINY, planes that coincide still give a direction."""
+    first = Sector(
+        p.cos_i1 * p.sin_i2 * p.cos_delta - p.sin_i1 * p.cos_i2 + TINY,
         p.sin_i2 * p.sin_delta,
         reach + p.sin_i2 * drift,
     )
-    second = _sector(
-        p.cos_i1 * p.sin_i2 - p.sin_i1 * p.cos_i2 * p.cos_delta,
+    second = Sector(
+        p.cos_i1 * p.sin_i2 - p.sin_i1 * p.cos_i2 * p.cos_delta + TINY,
         p.sin_i1 * p.sin_delta,
         reach + p.sin_i1 * drift,
     )
@@ -60,10 +75,13 @@ def node_sectors(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]
 
 
 @kernel
-def _sector(x: float, y: float, height: float) -> Sector:
-    x += TINY  # planes that coincide still give a direction
-    per_sin_gamma = ONE / length(x, y)
-    return Sector(x * per_sin_gamma, y * per_sin_gamma, height * per_sin_gamma)
+def _per_length(sector: Sector) -> float:
+    return ONE / length(sector.cos, sector.sin)
+
+
+@kernel
+def _scaled(sector: Sector, factor: float) -> Sector:
+    return Sector(sector.cos * factor, sector.sin * factor, sector.spread * factor)
 
 
 @kernel

@@ -53,6 +53,19 @@ def batches(rows: Ints, pairs: int) -> list[Ints]:
     return np.split(rows, np.flatnonzero(np.diff(counted)) + 1)
 
 
+def in_strips(rows: Ints, width: int) -> Ints:
+    """The same pairs, strip by strip of the partners, so that those stay in the cache."""
+    arcs, firsts, ends = rows.T
+    counts = (ends - 1) // width - firsts // width + 1
+    row = np.repeat(np.arange(len(rows)), counts)
+    strip = np.arange(len(row)) - (np.cumsum(counts) - counts - firsts // width)[row]
+    order = np.argsort(strip, kind="stable")
+    row, edges = row[order], strip[order] * width
+    return np.column_stack(
+        [arcs[row], np.maximum(firsts[row], edges), np.minimum(ends[row], edges + width)]
+    )
+
+
 def count_pairs(rows: Ints) -> int:
     return int((rows[:, 2] - rows[:, 1]).sum())
 

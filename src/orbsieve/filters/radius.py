@@ -39,6 +39,18 @@ def band(shape: Shape, sector: Sector) -> Band:
 
 
 @kernel
+def rough_band(shape: Shape, sector: Sector) -> Band:
+    """As `band` in fewer steps, for the sieve: cos 2θ changes by at most 2 |sin u|, anywhere."""
+    cos, sin, spread = sector
+    along = shape.xi * cos + shape.eta * sin
+    slope = shape.eta * cos - shape.xi * sin
+    twice_oblate = shape.oblate + shape.oblate
+    steepest = abs(slope) + abs(twice_oblate) + _VERSINE * spread * abs(along)
+    even = (shape.inverse_p - shape.oblate) + twice_oblate * (cos * cos)
+    return Band(even, along, steepest * spread + shape.error)
+
+
+@kernel
 def clear(first: Band, second: Band, side: float, allowed: float) -> bool:
     """Whether the two 1/r differ by more than `allowed`, at the node (+1) or opposite (-1)."""
     gap = (first.even - second.even) + side * (first.odd - second.odd)

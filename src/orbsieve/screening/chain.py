@@ -11,12 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, Narrowing
 from orbsieve.filters.chain.reach import widen
 from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.occupancy import (
     batches,
     count_pairs,
+    in_strips,
     overlaps_between,
     overlaps_within,
     shells_km,
@@ -27,12 +28,13 @@ from orbsieve.paths.regression import TIME_FLOOR_S
 from orbsieve.screening.encounters import merge, pair_keys
 from orbsieve.screening.job import Job, Pieces, Plan, chained
 from orbsieve.screening.search import CANDIDATE, search_each
-from orbsieve.support.arrays import Ints, Records, Singles
+from orbsieve.support.arrays import Floats, Ints, Records, Singles
 from orbsieve.support.times import Slice
 
 _PAIRS_PER_TASK = 4_000_000
 _USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest number of encounters
-_PASSAGES_PER_BATCH = 200_000
+_PASSAGES_PER_BATCH = 50_000
+_STRIP = 2048  # partners, whose outlines and arcs fill half of a core's own cache
 
 
 def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
@@ -40,9 +42,9 @@ def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
 
 
 def plan_arcs(job: Job, span: Slice, arcs: Arcs) -> Plan:
-    arcs, rows, pairs = _occupancy(job, arcs)
+    arcs, radial_km, rows, pairs = _occupancy(job, arcs)
     outlines = outline(arcs, 0.5 * (span.end_s - span.start_s))
-    chain = _Chain(job, arcs, outlines, np.ascontiguousarray(arcs.table.T))
+    chain = _Chain(job, arcs, radial_km, outlines, np.ascontiguousarray(arcs.table.T))
     per_task = int(_PAIRS_PER_TASK * min(_USUAL_THRESHOLD_KM / job.threshold_km, 1) ** 1.5)
     return Plan(
         [partial(chain.screen, batch) for batch in batches(rows, per_task)],
@@ -50,8 +52,11 @@ def plan_arcs(job: Job, span: Slice, arcs: Arcs) -> Plan:
     )
 
 
-def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Ints, int]:
-    """The arcs widened and sorted, primaries first; their overlapping pairs; and all pairs."""
+def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Floats, Ints, int]:
+    """The arcs widened and sorted, primaries first, with `_Chain.radial_km`; and their pairs.
+
+    Those come as the rows that overlap, and as a count of all.
+    """
     least_km, greatest_km = shells_km(arcs)
     reach = job.reach(arcs, least_km)
     floor_km, top_km = least_km - reach.radial_km, greatest_km + reach.radial_km
@@ -66,7 +71,8 @@ def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Ints, int]:
     if job.within_fleet or job.primary is None:
         rows = np.concatenate([rows, overlaps_within(floor_km, top_km, fleet)])
         pairs += len(fleet) * (len(fleet) - 1) // 2
-    return widen(arcs, least_km, reach).take(order), rows, pairs
+    radial_km = np.where(reach.along, np.inf, reach.radial_km + np.zeros(len(arcs)))
+    return widen(arcs, least_km, reach).take(order), radial_km[order], rows, pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,18 +81,22 @@ class _Chain:
 
     job: Job
     arcs: Arcs
-    outlines: Singles
+    radial_km: Floats  # the reach in radius, unless a slide along the orbit could add to it
+    outlines: Records
     by_arc: Singles  # the arcs' table transposed, for fetching one arc at a time
 
     def screen(self, rows: Ints) -> Pieces:
         """An encounter that ends within a candidate is within one pair of arcs, and so one task."""
         funnel = Counter(after_path=0, after_timing=0, candidates=0)
         found, cut = [], []
-        for passages in self._passages(rows, funnel):
-            candidates = self._candidates(passages)
+        for passages in Narrowing(self.by_arc).left_of(self._sieved(rows, funnel)):
+            candidates, radial_km = self._candidates(passages)
             funnel.update(candidates=len(candidates))
             pieces, sources = search_each(
-                self.job.trajectories.motion, candidates, self.job.thresholds_km(candidates)
+                self.job.trajectories.motion,
+                candidates,
+                self.job.thresholds_km(candidates),
+                radial_km,
             )
             at_start = pieces["entry_s"] == candidates["start_s"][sources]
             at_end = pieces["exit_s"] == candidates["end_s"][sources]
@@ -96,21 +106,18 @@ class _Chain:
         unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
-    def _passages(self, rows: Ints, funnel: Counter[str]) -> Iterator[Records]:
-        """Sieve and narrow. Each batch that is yielded is overwritten by the next."""
-        room = _PASSAGES_PER_BATCH + 2 * len(self.arcs)
-        stack = np.empty(room + SPARE_PASSAGES, PASSAGE)
-        sharp, lanes = np.empty(_PASSAGES_PER_BATCH, PASSAGE), new_lanes()
-        verdicts = new_verdicts(len(self.arcs))
+    def _sieved(self, rows: Ints, funnel: Counter[str]) -> Iterator[tuple[Records, int]]:
+        """A stack of passages and its depth, again and again."""
+        stack = np.empty(_PASSAGES_PER_BATCH + SPARE_PASSAGES, PASSAGE)
+        room, verdicts = stack[:_PASSAGES_PER_BATCH], new_verdicts(len(self.arcs))
+        rows = in_strips(rows, _STRIP)
         while len(rows):
-            done, crossing, timely, depth = sieve(self.outlines, rows, verdicts, stack[:room])
+            done, crossing, timely, depth = sieve(self.outlines, rows, verdicts, room)
             funnel.update(after_path=crossing, after_timing=timely)
             rows = rows[done:]
-            while depth:
-                depth, count = narrow(self.by_arc, stack, depth, lanes, sharp)
-                yield sharp[:count]
+            yield stack, depth
 
-    def _candidates(self, passages: Records) -> Records:
+    def _candidates(self, passages: Records) -> tuple[Records, Floats]:
         """Passages of arcs as stretches of objects, with their times back in double precision."""
         arcs, one, other = self.arcs, passages["first"], passages["second"]
         candidates = np.empty(len(passages), CANDIDATE)
@@ -120,4 +127,5 @@ class _Chain:
         starts_s, ends_s = arcs.bounds_s.T
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))
-        return candidates.compress(candidates["start_s"] < candidates["end_s"])  # so never itself
+        kept = candidates["start_s"] < candidates["end_s"]  # so never an object with itself
+        return candidates.compress(kept), (self.radial_km[one] + self.radial_km[other])[kept]

@@ -14,7 +14,7 @@ import numpy as np
 
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import compiled, kernel, routine, signed, with_room
-from orbsieve.kernels.vectors import Vector, add, norm, scale, subtract
+from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.parabola import (
     Parabola,
@@ -56,22 +56,28 @@ def search(motion: Motion, candidates: Records, threshold_km: float) -> Records:
     return search_each(motion, candidates, np.full(len(candidates), float(threshold_km)))[0]
 
 
-def search_each(motion: Motion, candidates: Records, thresholds_km: Floats) -> tuple[Records, Ints]:
-    """As `search`, with a threshold for each candidate. Also the candidate of each encounter."""
+def search_each(
+    motion: Motion, candidates: Records, thresholds_km: Floats, radial_km: Floats | None = None
+) -> tuple[Records, Ints]:
+    """As `search`, with a threshold for each candidate. Also the candidate of each encounter.
+
+    A candidate may be dropped whole if its two radii stay more than its `radial_km` apart.
+    """
+    limits_km = np.column_stack([thresholds_km, thresholds_km if radial_km is None else radial_km])
     (encounters, sources), count = with_room(
         len(candidates) + 64,
         lambda room: (np.empty(room, ENCOUNTER), np.empty(room, np.int64)),
-        lambda out: _search(motion, candidates, thresholds_km, _Found(*out)),
+        lambda out: _search(motion, candidates, limits_km, _Found(*out)),
     )
     return encounters[:count], sources[:count]
 
 
 @compiled
-def _search(motion: Motion, candidates: Records, thresholds_km: Floats, found: _Found) -> int:
+def _search(motion: Motion, candidates: Records, limits_km: Floats, found: _Found) -> int:
     """Fill `found` as far as it reaches, and return the room that is needed."""
     count = 0
     for source, candidate in enumerate(candidates):
-        threshold_km = thresholds_km[source]
+        threshold_km, radial_km = limits_km[source, 0], limits_km[source, 1]
         tolerance_km = min(TOLERANCE_KM, _RELATIVE_TOLERANCE * threshold_km)
         first, second = signed(candidate["first"]), signed(candidate["second"])
         pair = min(first, second), max(first, second)
@@ -87,6 +93,12 @@ def _search(motion: Motion, candidates: Records, thresholds_km: Floats, found: _
                 error_km = _error_km(parabola, start, middle, end)
                 spare_km = least_distance_below(parabola) - threshold_km
                 if spare_km > error_km:
+                    break
+                is_whole = start.time_s == candidate["start_s"] and end.time_s == end_s
+                if (
+                    is_whole
+                    and _radii_apart_km(parabola, start, middle, end) > radial_km + error_km
+                ):
                     break
                 if step_s < _SHORTEST_S and error_km > tolerance_km:  # a jump is no motion
                     parabola, error_km = through(_apart(start), _apart(start), _apart(start)), 0.0
@@ -133,6 +145,27 @@ def _error_km(parabola: Parabola, start: _Sample, middle: _Sample, end: _Sample)
     tide = subtract(_gravity(middle.second_km), _gravity(middle.first_km))
     unexplained_km = norm(add(parabola.quadratic, scale(tide, -0.5 * half_s**2)))
     return by_gravity_km + 4 * unexplained_km
+
+
+@kernel
+def _radii_apart_km(parabola: Parabola, start: _Sample, middle: _Sample, end: _Sample) -> float:
+    """The least that the two radii differ by, but for the parabola's error.
+
+    r₂ - r₁ is the relative position times the vector `_upward`. That is taken as straight in time,
+    and strays by at most four times its bend, as the relative position does.
+    """
+    up = through(_upward(start), _upward(middle), _upward(end))
+    linear_km = dot(parabola.middle, up.slope) + dot(parabola.slope, up.middle)
+    quadratic_km = dot(parabola.slope, up.slope) + dot(parabola.quadratic, up.middle)
+    changes_km = abs(linear_km) + abs(quadratic_km) + abs(dot(parabola.quadratic, up.slope))
+    farthest_km = norm(parabola.middle) + norm(parabola.slope) + norm(parabola.quadratic)
+    return abs(dot(parabola.middle, up.middle)) - changes_km - 4 * farthest_km * norm(up.quadratic)
+
+
+@kernel
+def _upward(sample: _Sample) -> Vector:
+    radii_km = norm(sample.first_km) + norm(sample.second_km)
+    return scale(add(sample.first_km, sample.second_km), 1 / radii_km)
 
 
 @kernel

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from orbits import AWKWARD_INCLINATIONS_DEG, catalog_of, fitted, mixed_catalog, positions_km
 
-from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, narrow, new_lanes
+from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, Narrowing
 from orbsieve.filters.chain.reach import Cylinder, Reach, widen
 from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.chain.timing import Comb, trim
@@ -22,11 +22,10 @@ def around_sphere(arcs, threshold_km):
 def passages_left(arcs, reach):
     arcs, count = widen(arcs, shells_km(arcs)[0], reach), len(arcs)
     rows = np.array([(k, k + 1, count) for k in range(count - 1)])
-    stack, out = np.empty(count**2 + SPARE_PASSAGES, PASSAGE), np.empty(2_000_000, PASSAGE)
+    stack = np.empty(count**2 + SPARE_PASSAGES, PASSAGE)
     done, *_, depth = sieve(outline(arcs, DAY_S / 2), rows, new_verdicts(count), stack)
-    depth, left = narrow(arcs.table.T.copy(), stack, depth, new_lanes(), out)
-    assert (done, depth) == (len(rows), 0)
-    return out[:left]
+    assert done == len(rows)
+    return np.concatenate(list(Narrowing(arcs.table.T.copy()).left_of([(stack, depth)])))
 
 
 def shell(seed, inclinations_deg, node_spread_deg, apogee_spread_km, height_km=600):
@@ -45,6 +44,8 @@ POPULATIONS = pytest.mark.parametrize(
         pytest.param(shell(3, AWKWARD_INCLINATIONS_DEG, 0.1, 100), 50.0, id="head-on"),
         pytest.param(shell(4, [7, 27, 63.4], 20, 30000), 300.0, id="transfer orbits"),
         pytest.param(shell(5, [0, 0.02, 0.1], 360, 200, 35700), 900.0, id="geostationary"),
+        pytest.param(shell(11, [28], 0.01, 600), 40.0, id="one plane"),
+        pytest.param(shell(12, [7, 7.3], 0.5, 30000), 400.0, id="one plane, eccentric"),
         pytest.param(mixed_catalog(6, 90), 400.0, id="every kind"),
     ],
 )

@@ -12,9 +12,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from orbsieve.filters.chain.timing import greatest_centre
-from orbsieve.filters.nodes import Planes, cos_mutual_inclination, have_nodes, node_sectors
-from orbsieve.filters.radius import band, clear
-from orbsieve.kernels.float32 import HALF, ONE, ROUNDING, ZERO, single
+from orbsieve.filters.nodes import Planes, cos_mutual_inclination, distinct_node_sectors, have_nodes
+from orbsieve.filters.radius import rough_band
+from orbsieve.kernels.float32 import HALF, ROUNDING, single
 from orbsieve.kernels.jit import compiled, kernel, signed, unsigned
 from orbsieve.kernels.trig import sincos
 from orbsieve.paths.model import (
@@ -68,22 +68,26 @@ class Outline(NamedTuple):
     phase_error: float  # of θ itself, against the steady turn
 
 
+_TILE = np.dtype([("rows", np.float32, (len(Outline._fields), _BLOCK))])
+"""A block of outlines. With its shape in its type, every field is at a fixed distance."""
+
+
 def new_verdicts(arcs: int) -> Words:
     """Working space for one thread."""
     return np.empty(arcs + _BLOCK, np.uint32)
 
 
-def outline(arcs: Arcs, half_slice_s: float) -> Singles:
-    outlines = np.empty((len(Outline._fields), len(arcs)), np.float32)
-    _fill_outlines(arcs.table, half_slice_s, outlines)
-    return outlines
+def outline(arcs: Arcs, half_slice_s: float) -> Records:
+    tiles = np.zeros(len(arcs) // _BLOCK + 1, _TILE)
+    _fill_outlines(arcs.table, half_slice_s, tiles)
+    return tiles
 
 
 @compiled
-def _fill_outlines(table: Singles, half_slice_s: float, out: Singles) -> None:
+def _fill_outlines(table: Singles, half_slice_s: float, tiles: Records) -> None:
     for k in range(table.shape[1]):
         for field, value in enumerate(_outline(arc_at(table, k), half_slice_s)):
-            out[field, k] = value
+            tiles[k // _BLOCK]["rows"][field, k % _BLOCK] = value
 
 
 @kernel
@@ -127,12 +131,19 @@ def _verdict(a: Outline, b: Outline) -> int:
     planes = Planes(a.cos_i, a.sin_i, b.cos_i, b.sin_i, cos_delta, sin_delta)
     drift, reach = abs(a.node_turn - b.node_turn), a.reach + b.reach
 
-    first, second = node_sectors(planes, drift, reach)
-    band_a, band_b = band(_shape(a), first), band(_shape(b), second)
-    at_node = not clear(band_a, band_b, ONE, ZERO)
-    opposite = not clear(band_a, band_b, -ONE, ZERO)
-    places = at_node * _AT_NODE | opposite * _OPPOSITE if have_nodes(first, second) else _ANYWHERE
-    return places | (not _out_of_step(a, b, planes, drift, reach)) * _IN_STEP
+    first, second = distinct_node_sectors(planes, drift, reach)
+    one, two = rough_band(_shape(a), first), rough_band(_shape(b), second)
+    even, odd, margin = one.even - two.even, one.odd - two.odd, one.margin + two.margin
+    verdict = _bit(not abs(even + odd) > margin, _AT_NODE) | _bit(
+        not abs(even - odd) > margin, _OPPOSITE
+    )
+    verdict |= _bit(not have_nodes(first, second), _ANYWHERE)
+    return verdict | _bit(not _out_of_step(a, b, planes, drift, reach), _IN_STEP)
+
+
+@kernel
+def _bit(holds: bool, bit: int) -> int:
+    return bit if holds else 0
 
 
 @kernel
@@ -145,14 +156,15 @@ def _out_of_step(a: Outline, b: Outline, planes: Planes, drift: float, reach: fl
     at most its angle times cos(γ/2).
     """
     z = a.w * b.z - a.z * b.w + a.y * b.x - a.x * b.y
-    cos_half_gamma = math.sqrt(HALF * (ONE + cos_mutual_inclination(planes)) + ROUNDING)
+    cos2_half_gamma = HALF * cos_mutual_inclination(planes) + (HALF + ROUNDING)
     slip = abs(a.phase_turn - b.phase_turn) + a.phase_error + b.phase_error
-    return abs(z + z) > reach + drift + cos_half_gamma * slip
+    excess = abs(z + z) - (reach + drift)
+    return excess * abs(excess) > cos2_half_gamma * slip * slip
 
 
 @compiled
 def sieve(
-    outlines: Singles, rows: Ints, verdicts: Words, out: Records
+    outlines: Records, rows: Ints, verdicts: Words, out: Records
 ) -> tuple[int, int, int, int]:
     """Sieve rows of (arc, first partner, end of partners) for as long as `out` has room.
 
@@ -164,17 +176,23 @@ def sieve(
         if count + 2 * partners > len(out):
             return row, after_path, after_timing, count
 
-        own = _outline_at(outlines, arc)
-        for k in range(partners):
-            verdicts[k] = _verdict(own, _outline_at(outlines, unsigned(first + k)))
-        verdicts[partners : partners + _BLOCK] = 0
+        own = _outline_at(outlines[arc // _BLOCK]["rows"], arc % _BLOCK)
+        blocks = range(first - first % _BLOCK, first + partners, _BLOCK)
+        for block in blocks:
+            tile = outlines[unsigned(block // _BLOCK)]["rows"]
+            for k in range(_BLOCK):
+                verdicts[unsigned(block + k)] = _verdict(own, _outline_at(tile, k))
+        for k in range(first - first % _BLOCK, first):
+            verdicts[k] = 0
+        for k in range(first + partners, first + partners + -(first + partners) % _BLOCK):
+            verdicts[k] = 0
 
-        for block in range(0, partners, _BLOCK):
+        for block in blocks:
             crossing, left = _tally(verdicts, block)
             after_path += crossing
             while left:
                 k, left = block + trailing_zeros(left), left & (left - 1)
-                count = _emit(out, count, arc, first + k, verdicts[k])
+                count = _emit(out, count, arc, k, verdicts[unsigned(k)])
                 after_timing += 1
     return len(rows), after_path, after_timing, count
 
@@ -193,7 +211,8 @@ def _tally(verdicts: Words, block: int) -> tuple[int, int]:
 @kernel
 def _emit(out: Records, count: int, first: int, second: int, verdict: int) -> int:
     """Write one passage, and a second that counts only if both nodes are left."""
-    at_node, opposite = verdict & _AT_NODE != 0, verdict & _OPPOSITE != 0
+    at_node = verdict & (_AT_NODE | _ANYWHERE) == _AT_NODE
+    opposite = verdict & (_OPPOSITE | _ANYWHERE) == _OPPOSITE
     side = signed(at_node) - signed(opposite & (not at_node))
     put_passage(out, count, first, second, side, -math.inf, math.inf)
     put_passage(out, count + 1, first, second, -1, -math.inf, math.inf)

@@ -139,13 +139,6 @@ def abreast(planes: Planes, delta_rate: float, within_s: float, reach: float) ->
 
 
 @kernel
-def together(first: Passage, second: Passage, node: Comb, slack: float) -> Comb:
-    """Both equally far past the node; `slack` is the sum of their stretches."""
-    offset = (first.phase + first.centre) - (second.phase + second.centre) - node.offset
-    return Comb(offset, first.rate - second.rate - node.rate, node.width + slack)
-
-
-@kernel
 def trim(comb: Comb, start_s: float, end_s: float) -> tuple[float, float]:
     """Move both ends of an interval inwards to the comb's nearest teeth.
 
