@@ -93,7 +93,7 @@ def collect(
     table.close()
     catalog = catalog.following(job.trajectories.timeline)
     summary = summarise(catalog, settings, job, funnel, table.found, table.scan())
-    return Screening(table, summary, catalog, job.trajectories, settings.assumptions)
+    return Screening(table, summary, catalog, job.trajectories, settings.assumptions, job.region)
 
 
 def _assessor(catalog: Catalog, job: Job, settings: Settings) -> Assessor:
