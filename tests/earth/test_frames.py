@@ -1,5 +1,6 @@
 """The example of Vallado et al., "Revisiting Spacetrack Report #3", and of Vallado's textbook."""
 
+import erfa
 import numpy as np
 import pytest
 
@@ -46,6 +47,12 @@ def errors_m(frame, published):
 )
 def test_published_inertial_states(frame, published, within_m):
     assert (errors_m(frame, published) < [within_m, within_m / 500]).all()
+
+
+def test_mod_is_the_published_j2000_state_precessed():
+    precession = erfa.pmat76(2440587.5, (np.ravel(AT_US)[0] / 1e6 + 64.184) / 86400)
+    precessed = np.reshape(J2000_IAU_1976, (2, 3)) @ precession.T
+    assert errors_m("MOD", precessed.ravel())[0] < 0.002
 
 
 def test_eme2000_is_gcrf_with_the_frame_bias():

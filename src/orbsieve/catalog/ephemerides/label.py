@@ -47,7 +47,7 @@ class UnreadEphemeris(InputError):
     @classmethod
     def of(cls, fault: InputError, label: Label) -> "UnreadEphemeris":
         which = label.id if label.id >= 0 else label.designator or label.name
-        cause = f"{fault.cause}; object {which} falls back on its element set, if it has one"
+        cause = f"{fault.cause} (object {which} falls back on its element set, if it has one)"
         unread = cls(cause, fault.source, fault.line)
         unread.label = label
         return unread
