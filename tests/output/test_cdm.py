@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 from lxml import etree
 from polars.testing import assert_frame_equal
-from risk.screened import FAST, NAMES, SLOW, TCA, catalog, events
+from risk.screened import FAST, NAMES, SLOW, TCA, assess, catalog, events
 
 from orbsieve.earth.frames import from_teme
 from orbsieve.output.cdm import write_cdms
-from orbsieve.risk.assess import assess
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.messages import assess_messages, messages_at
 from orbsieve.support.errors import OptionError

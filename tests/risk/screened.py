@@ -9,6 +9,8 @@ from risk.encounters import coast, covariance_ric, crossing
 from orbsieve.catalog.ephemerides.model import Covariance, Ephemeris, Segment
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.earth.frames import ric_axes
+from orbsieve.risk.assess import tidied, with_probabilities
+from orbsieve.risk.sizes.objects import with_sizes
 from orbsieve.support.times import to_us
 
 TCA = datetime(2026, 1, 3, 4, 5, 6, 789012, tzinfo=UTC)
@@ -53,3 +55,9 @@ def events(catalog, *encounters, tca=TCA):
             row |= {f"id_{side}": id, f"index_{side}": index, f"name_{side}": name}
         rows.append(row)
     return pl.DataFrame(rows), np.array([states for *_, states in encounters])
+
+
+def assess(table, states, catalog, assumptions):
+    """Each event as a single minimum."""
+    table = with_sizes(table, assumptions.sizes(catalog))
+    return tidied(with_probabilities(table, states, catalog, assumptions.uncertainty))

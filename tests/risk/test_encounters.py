@@ -10,6 +10,7 @@ import pytest
 from risk.formations import fly, gravity, perigee_state, tabulated
 from risk.screened import TCA
 
+from orbsieve.api.cdms import assess_cdms
 from orbsieve.api.screen import screen
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.earth.frames import for_states, ric_axes
@@ -35,12 +36,16 @@ def flights(seed, count=5):
     return found
 
 
-def screened(seed, **options):
+def screening(seed, **options):
     ephemerides = (
         tabulated(id, each, DURATION_S, 60, 300) for id, each in enumerate(flights(seed))
     )
     catalog = Catalog(pl.DataFrame(schema=ELEMENTS), tuple(ephemerides))
-    return screen(catalog, TCA, DURATION_S / 86_400, hbr_m=10, **options).events
+    return screen(catalog, TCA, DURATION_S / 86_400, hbr_m=10, **options)
+
+
+def screened(seed, **options):
+    return screening(seed, **options).events
 
 
 def highest(events):
@@ -121,3 +126,21 @@ def test_the_riskiest_minimum_need_not_be_the_closest(data):
     assert (event["minima"], event["tca_riskiest"].day) in ((4, 19), (4, 20))
     assert event["pc_3d"] < 1e-16
     assert event["pc_total"] == pytest.approx(0.085, rel=0.05)
+
+
+def test_a_message_is_about_the_riskiest_minimum_and_states_the_volume(tmp_path):
+    result = screening(1, volume=(1, 2, 3))
+    events = result.events.filter(pl.col("tca_riskiest") != pl.col("tca"))
+    paths = result.write_cdms(tmp_path, events)
+    minima = screened(1, threshold_km=50, every_minimum=True)
+    for event, path, read in zip(
+        events.iter_rows(named=True), paths, assess_cdms(paths).iter_rows(named=True), strict=True
+    ):
+        assert read["tca"] == event["tca_riskiest"]
+        own = minima.filter(id_1=event["id_1"], id_2=event["id_2"])["pc_3d"].max()
+        assert 0.5 * own < read["pc_3d"] < 1.01 * own
+        assert read["pc_stated"] == pytest.approx(read["pc"], rel=1e-5)
+        text = " ".join(path.read_text().split())
+        assert f"PC_TOTAL = {event['pc_total']:.3E}" in text
+        assert "SHAPE = BOX SCREEN_VOLUME_X = 1.000000000000000E+03 [m]" in text
+    assert len(paths) > 2

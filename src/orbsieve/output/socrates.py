@@ -20,14 +20,12 @@ def check_socrates_path(path: Path) -> None:
 
 
 def write_socrates(
-    batches: Iterable[pl.DataFrame],
-    path: Path,
-    states_of: Callable[[pl.DataFrame], Floats] | None = None,
+    batches: Iterable[pl.DataFrame], path: Path, states_of: Callable[[pl.DataFrame], Floats]
 ) -> None:
     """Names lack SOCRATES' operational status, such as `[+]`, which element sets do not carry."""
     check_socrates_path(path)
     write_batches(
-        (_table(events, states_of(events) if states_of else None) for events in batches), path
+        (_table(events, states_of(events)) for events in batches), path
     )
 
 
@@ -39,9 +37,9 @@ def _aspect_ratio(states_teme: Floats) -> Floats:
     return np.nan_to_num(found.aspect_ratio, nan=ASPECT_RATIO)
 
 
-def _table(events: pl.DataFrame, states_teme: Floats | None) -> pl.DataFrame:
+def _table(events: pl.DataFrame, states_teme: Floats) -> pl.DataFrame:
     miss_km, radii_km = events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000
-    aspect_ratio = np.full(len(events), 3.0) if states_teme is None else _aspect_ratio(states_teme)
+    aspect_ratio = _aspect_ratio(states_teme)
     most = maximum_probability(miss_km, radii_km, aspect_ratio)
     dilution = dilution_km(miss_km, radii_km, aspect_ratio)
     return events.select(

@@ -7,7 +7,7 @@ from orbsieve.catalog.model import Catalog
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.pc2d.maximum import maximum_probability
 from orbsieve.risk.ranking import DOCKED, UNRESOLVED, best_pc
-from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS, with_sizes
+from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.support.arrays import Floats
 
@@ -27,14 +27,6 @@ COVARIANCE_COLUMNS = pl.Schema(
 )
 
 _LISTED_IDS = 5
-
-
-def assess(
-    events: pl.DataFrame, states_teme: Floats, catalog: Catalog, assumptions: Assumptions
-) -> pl.DataFrame:
-    """The events with their sizes and probabilities, each taken as a single minimum."""
-    events = with_sizes(events, assumptions.sizes(catalog))
-    return tidied(with_probabilities(events, states_teme, catalog, assumptions.uncertainty))
 
 
 def with_probabilities(

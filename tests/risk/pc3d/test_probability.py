@@ -137,3 +137,15 @@ def test_the_shares_of_adjoining_spans_add_up():
     assert found.share[0] + found.share[1] == pytest.approx(found.share[2], rel=1e-3)
     assert found.share[3] == 0 < found.share[1] < found.pc[1]
     np.testing.assert_allclose(found.pc, found.pc[3], rtol=1e-3)
+
+
+def test_a_covariance_of_the_position_alone_may_collapse_on_the_way():
+    """Without velocity errors, the cross-track sigma of neighbours is zero a quarter orbit on."""
+    rng = np.random.default_rng(0)
+    states = np.array([crossing(1e-6, radial_km=0.0)] * 300)
+    offsets = rng.normal(size=(300, 3)) * [0.2, 0.5, 0.05]
+    states[:, 1] = states[:, 0] + np.c_[offsets, -RATE_RAD_S * offsets[:, [1, 0, 2]] * [1, 1, 0.1]]
+    covariances = np.broadcast_to(np.diag([0.1, 0.3, 0.1]) ** 2, (300, 2, 3, 3))
+    found = probability_3d(states, covariances, np.full(300, 0.01))
+    assert np.isfinite(found.pc).all()
+    assert np.median(found.pc) > 1e-5

@@ -27,12 +27,11 @@ VELOCITY_TOLERANCE = 0.02  # of the squared speed: its variance adds half as muc
 @routine
 def brief_probability(orbits: Orbits, radius_km: float) -> float:
     """NaN if the encounter is not brief."""
-    floor_km = radius_km / 2  # the disc's own sigma
     orbits.errors[:] = 0.0
-    peak = find_peak(orbits, 0.0, floor_km, True)
+    peak = find_peak(orbits, 0.0, radius_km, True)
     if not peak.settled:
         return math.nan
-    if peak.sigmas < HOPELESS_SIGMAS and not _is_gaussian_in_time(orbits, peak, floor_km):
+    if peak.sigmas < HOPELESS_SIGMAS and not _is_gaussian_in_time(orbits, peak, radius_km):
         return math.nan
     origin = Body(ZERO[0], ZERO[0], IDENTITY, ZERO, ZERO)
     relative = Body(peak.mean_km, peak.velocity_km_s, IDENTITY, peak.covariance, ZERO)
@@ -48,13 +47,13 @@ def _log_rate(peak: Peak) -> float:
 
 
 @kernel
-def _is_gaussian_in_time(orbits: Orbits, peak: Peak, floor_km: float) -> bool:
+def _is_gaussian_in_time(orbits: Orbits, peak: Peak, radius_km: float) -> bool:
     velocity = peak.velocity_km_s
     variance = trace(velocity_spread(orbits, peak.whitening)[1])
     if not variance < VELOCITY_TOLERANCE * dot(velocity, velocity):
         return False
     trial_s = TRIAL_SIGMAS / norm(apply(peak.whitening, velocity))
     foreseen = _log_rate(peak) - TRIAL_SIGMAS**2 / 2
-    before = _log_rate(find_peak(orbits, peak.time_s - trial_s, floor_km, False)) - foreseen
-    after = _log_rate(find_peak(orbits, peak.time_s + trial_s, floor_km, False)) - foreseen
+    before = _log_rate(find_peak(orbits, peak.time_s - trial_s, radius_km, False)) - foreseen
+    after = _log_rate(find_peak(orbits, peak.time_s + trial_s, radius_km, False)) - foreseen
     return abs(after + before) < 2 * EVEN_TOLERANCE and abs(after - before) < 2 * ODD_TOLERANCE

@@ -24,6 +24,8 @@ STEPS_PER_ORBIT = 24  # at least: the pace, being local, does not show how the o
 MOST_STEPS = 20_000
 STRIDE = 0.8  # in sigmas; a step is taken again if it turns out longer than one
 MARGIN_SIGMAS = 5.0  # times whose density is below exp(−5²/2) of the peak are left out
+# Of the integral: how much may come from times at which the peak overlap point was not found.
+UNSETTLED_SHARE = 0.05
 
 
 class _Node(NamedTuple):
@@ -31,22 +33,21 @@ class _Node(NamedTuple):
     sigmas: float  # to the sphere's surface, at least
     pace: float  # sigmas per second
     limit: float  # how many sigmas are too many, from all that has been seen
-    rate: float  # NaN if it matters and could not be found
+    rate: float
+    settled: bool
 
 
 @routine
 def _node(orbits: Orbits, time_s: float, radius_km: float, limit: float) -> _Node:
     overlap = overlap_at(orbits, time_s, radius_km)
     sigmas, attained = sigmas_to_surface(overlap, radius_km)
-    pace, rate = sigmas_per_second(overlap, radius_km), 0.0
-    if not overlap.settled:
-        if not math.isfinite(pace):  # it would take errors so large that an orbit is no ellipse
-            return _Node(time_s, math.inf, 0.0, limit, 0.0)
-        return _Node(time_s, sigmas, pace, limit, math.nan if sigmas < limit else 0.0)
-    limit = min(limit, math.sqrt(attained**2 + MARGIN_SIGMAS**2))
-    if sigmas < limit:
-        rate = entry_rate(overlap, radius_km)
-    return _Node(time_s, sigmas, pace, limit, rate)
+    pace = sigmas_per_second(overlap, radius_km)
+    if not math.isfinite(pace):  # it would take errors so large that an orbit is no ellipse
+        return _Node(time_s, math.inf, 0.0, limit, 0.0, False)
+    if overlap.settled:
+        limit = min(limit, math.sqrt(attained**2 + MARGIN_SIGMAS**2))
+    rate = entry_rate(overlap, radius_km) if sigmas < limit else 0.0
+    return _Node(time_s, sigmas, pace, limit, rate, overlap.settled)
 
 
 @kernel
@@ -76,7 +77,7 @@ def expected_entries(
     The march goes outward from zero, each way in turn, so that each peak starts from the last.
     """
     longest_s = min(period_s(orbits) / STEPS_PER_ORBIT, (whole[1] - whole[0]) / 8)
-    in_whole = in_part = 0.0
+    in_whole = in_part = unsettled = 0.0
     limit, steps = HOPELESS_SIGMAS, 0
     for end_s in (min(whole[0], part[0]), max(whole[1], part[1])):
         orbits.errors[:] = 0.0
@@ -92,10 +93,14 @@ def expected_entries(
             if _is_resolved(node, following):
                 in_whole += _entries(node, following, whole)
                 in_part += _entries(node, following, part)
+                if not following.settled:
+                    unsettled += following.rate * abs(time_s - node.time_s)
                 node, most_s = following, min(2 * most_s, longest_s)
             else:
                 most_s = abs(time_s - node.time_s) / 2
         limit = node.limit
+    if unsettled > UNSETTLED_SHARE * max(in_whole, in_part):
+        return math.nan, math.nan
     return in_whole, in_part
 
 

@@ -12,7 +12,7 @@ from orbsieve.kernels.matrices import (
     principal_axes,
     trace,
 )
-from orbsieve.kernels.vectors import Vector, add, dot, norm, scale
+from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.risk.pc2d.plane import SIGMA_FLOOR
 from orbsieve.risk.pc3d.orbit import Orbits
 from orbsieve.risk.pc3d.peak import ROUNDING, find_peak, velocity_spread
@@ -50,7 +50,7 @@ def _sigma_km(covariance: Matrix, axis: Vector, floor_km2: float) -> float:
 @routine
 def overlap_at(orbits: Orbits, time_s: float, radius_km: float) -> Overlap:
     floor_km = SIGMA_FLOOR * radius_km
-    peak = find_peak(orbits, time_s, floor_km, False)
+    peak = find_peak(orbits, time_s, radius_km, False)
     covariance = peak.covariance
     axes, floor_km2 = principal_axes(covariance), floor_km**2 + ROUNDING * trace(covariance)
     sigmas = (
@@ -60,7 +60,8 @@ def overlap_at(orbits: Orbits, time_s: float, radius_km: float) -> Overlap:
     )
     gain, left = velocity_spread(orbits, _divided(axes, sigmas))
     position, gain = apply(axes, peak.mean_km), _divided(gain, sigmas)
-    return Overlap(axes, position, sigmas, peak.velocity_km_s, gain, left, peak.settled)
+    velocity = subtract(peak.mean_km_s, apply_transposed(gain, position))
+    return Overlap(axes, position, sigmas, velocity, gain, left, peak.settled)
 
 
 @kernel

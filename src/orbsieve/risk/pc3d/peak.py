@@ -33,8 +33,9 @@ class Peak(NamedTuple):
 
     time_s: float
     mean_km: Vector  # of the linearised position
+    mean_km_s: Vector  # of the linearised velocity
     covariance: Matrix  # of the position
-    whitening: Matrix  # the inverse root of that, with a floor
+    whitening: Matrix  # the inverse root of that, widened by the hard body
     velocity_km_s: Vector  # under the likeliest errors
     sigmas: float  # how unlikely those are
     settled: bool
@@ -46,17 +47,20 @@ def _sign(side: int) -> float:
 
 
 @routine
-def _linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Matrix]:
-    """The mean position, the velocity under the present errors, and the position's covariance."""
-    mean, velocity, covariance = ZERO[0], ZERO[0], ZERO
+def _linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Vector, Matrix]:
+    """The mean state, the velocity under the present errors, and the position's covariance."""
+    mean = mean_km_s = velocity = ZERO[0]
+    covariance = ZERO
     for side in range(2):
         position, own_velocity = linearise(orbits, side, time_s)
+        velocity = subtract(own_velocity, velocity)
         for error in range(6):
-            slope = halves(orbits.slopes[side, error])[0]
-            position = combine(position, 1.0, slope, -orbits.errors[side, error])
-            covariance = add_outer(covariance, slope, slope)
-        mean, velocity = subtract(position, mean), subtract(own_velocity, velocity)
-    return mean, velocity, covariance
+            shift, kick = halves(orbits.slopes[side, error])
+            position = combine(position, 1.0, shift, -orbits.errors[side, error])
+            own_velocity = combine(own_velocity, 1.0, kick, -orbits.errors[side, error])
+            covariance = add_outer(covariance, shift, shift)
+        mean, mean_km_s = subtract(position, mean), subtract(own_velocity, mean_km_s)
+    return mean, mean_km_s, velocity, covariance
 
 
 @kernel
@@ -72,16 +76,16 @@ def _move_errors(orbits: Orbits, pull: Vector) -> float:
 
 
 @routine
-def find_peak(orbits: Orbits, time_s: float, floor_km: float, any_time: bool) -> Peak:
+def find_peak(orbits: Orbits, time_s: float, radius_km: float, any_time: bool) -> Peak:
     """At this time, or at the likeliest one near it, starting from the present errors.
 
-    `floor_km` is added to every sigma in quadrature. Errors that leave the ellipses end the
-    search, and are forgotten.
+    The hard body's own variance is added to the position's, since the objects need only touch.
+    Errors that leave the ellipses end the search, and are forgotten.
     """
-    peak = Peak(time_s, ZERO[0], ZERO, ZERO, ZERO[0], math.nan, False)
+    peak = Peak(time_s, ZERO[0], ZERO[0], ZERO, ZERO, ZERO[0], math.nan, False)
     for count in range(MAX_STEPS):
-        mean, velocity, covariance = _linearised(orbits, time_s)
-        whitening = inverse_root(covariance, floor_km**2 + ROUNDING * trace(covariance))
+        mean, mean_km_s, velocity, covariance = _linearised(orbits, time_s)
+        whitening = inverse_root(covariance, radius_km**2 / 4 + ROUNDING * trace(covariance))
         offset, pace = apply(whitening, mean), apply(whitening, velocity)
         wait_s = -dot(offset, pace) / dot(pace, pace) if any_time else 0.0
         offset, time_s = combine(offset, 1.0, pace, wait_s), time_s + wait_s
@@ -92,7 +96,7 @@ def find_peak(orbits: Orbits, time_s: float, floor_km: float, any_time: bool) ->
         moved += abs(wait_s) * math.sqrt(dot(pace, pace))
         settled = moved < SETTLED * max(sigmas, 1.0)
         mean = combine(mean, 1.0, velocity, wait_s)
-        peak = Peak(time_s, mean, covariance, whitening, velocity, sigmas, settled)
+        peak = Peak(time_s, mean, mean_km_s, covariance, whitening, velocity, sigmas, settled)
         if settled or (count >= FIRST_STEPS and sigmas > HUGE_SIGMAS):
             break
     if not peak.settled:
