@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from orbsieve.ccsds.cdm.model import Cdm
 from orbsieve.ccsds.cdm.radius import FROM_AREA
 from orbsieve.ccsds.cdm.read import NotCdmError
 from orbsieve.output.summary_text import counted, first_few
@@ -47,19 +48,29 @@ def assess_cdms(cdms: Paths, hbr_m: float | None = None, *, strict: bool = False
     """
     if hbr_m is not None:
         hbr_m = check_radius("the hard-body radius", hbr_m)
+    messages, skipped = read_messages(cdms, strict=strict)
+    table = assess_messages(messages, hbr_m)
+    issue_warnings([*skipped, *_caveats(table)])
+    return table
+
+
+def read_messages(cdms: Paths, *, strict: bool) -> tuple[list[Cdm | InputError], list[str]]:
+    """The messages, and warnings of what was skipped or guessed.
+
+    A damaged message keeps its place, so that a table shows what has no answer.
+    """
     paths = _paths(cdms)
-    found = list(messages_at(paths))
+    guesses: list[str] = []
+    found = list(messages_at(paths, guesses.append))
     if not found:
         raise InputError("holds no file", str(paths[0]))
     faults = [message for message in found if isinstance(message, InputError)]
     damaged = [fault for fault in faults if not isinstance(fault, NotCdmError)]
     if len(faults) == len(found) or (strict and damaged):
         raise (damaged or faults)[0]
-    # A damaged message keeps its place, so that the table shows what has no probability.
-    table = assess_messages((each for each in found if not isinstance(each, NotCdmError)), hbr_m)
     skipped = first_few([f"skipped {fault}" for fault in faults], "that were skipped")
-    issue_warnings([*skipped, *_caveats(table)])
-    return table
+    warnings = skipped + first_few(guesses, "files in a code page")
+    return [each for each in found if not isinstance(each, NotCdmError)], warnings
 
 
 def _paths(cdms: Paths) -> list[Path]:

@@ -1,7 +1,7 @@
 """The probability of collision of each CDM in some files, as one table."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from os import PathLike
 
@@ -16,7 +16,7 @@ from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.sizes.objects import DEFAULT, OPTION, default_radius_m, pair_source
 from orbsieve.support.archives import documents_at
 from orbsieve.support.errors import InputError
-from orbsieve.support.text import decode
+from orbsieve.support.text import code_page_warning, decode
 from orbsieve.support.times import from_us
 
 ROUNDING_M = 10.0  # a TCA that is rounded to the millisecond moves the states by up to 8 m
@@ -47,7 +47,9 @@ COLUMNS = pl.Schema(
 Row = dict[str, object]
 
 
-def messages_at(paths: Iterable[str | PathLike[str]]) -> Iterator[Cdm | InputError]:
+def messages_at(
+    paths: Iterable[str | PathLike[str]], warn: Callable[[str], None] = lambda _: None
+) -> Iterator[Cdm | InputError]:
     """The CDMs in files, folders and archives, each read or else as its fault.
 
     A file of another kind is a `NotCdmError` only inside a folder or an archive, where it may
@@ -58,7 +60,9 @@ def messages_at(paths: Iterable[str | PathLike[str]]) -> Iterator[Cdm | InputErr
             try:
                 if isinstance(content, InputError):
                     raise content
-                yield from read_cdms(decode(content, name), name)
+                yield from read_cdms(text := decode(content, name), name)
+                if guess := code_page_warning(content, text, name):
+                    warn(guess)
             except NotCdmError as error:
                 yield error if is_member else InputError(error.cause, name)
             except InputError as error:

@@ -64,3 +64,4 @@ class Cdm(NamedTuple):
     pc_method: str = ""
     comments: tuple[str, ...] = ()
     screen: Screen | None = None
+    known_us: int | None = None  # when the conjunction was known, if the message says so

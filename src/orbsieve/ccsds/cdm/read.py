@@ -1,6 +1,8 @@
 """Reading Conjunction Data Messages (CCSDS 508.0-B), versions 1.0 and 2.0, in any syntax."""
 
 import math
+import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -74,7 +76,17 @@ def _message(fields: list[Field], source: str) -> Cdm:
         radius=pair_radius(relative, blocks),
         stated_miss_m=_optional(relative, "MISS_DISTANCE", "m"),
         stated_pc=_stated_pc(relative),
+        known_us=_known_us(relative, tca_us),
     )
+
+
+def _known_us(relative: Block, tca_us: int) -> int | None:
+    """When it was made; for a message that replays a past screening, when that began."""
+    times_us = []
+    for key in ("CREATION_DATE", "START_SCREEN_PERIOD"):
+        with suppress(InputError):  # no probability depends on these
+            times_us.append(relative.time_us(key))
+    return next((time_us for time_us in times_us if time_us < tca_us), min(times_us, default=None))
 
 
 def _check_complete(earlier: Block, last: Block) -> None:
@@ -105,8 +117,9 @@ def _object(block: Block, tca_us: int) -> CdmObject:
         if is_filler or covariance.diagonal()[:3].max() > UNKNOWN_SIGMA_KM**2:
             covariance = None
     designator = without_controls(block.text("OBJECT_DESIGNATOR", ""))
+    number = re.fullmatch(r"0*(\d+)(\.0)?", designator)  # a data frame turns 5 into 5.0
     return CdmObject(
-        designator=(designator.lstrip("0") or "0") if designator.isdecimal() else designator,
+        designator=number[1] if number else designator,
         name=without_controls(block.text("OBJECT_NAME", "")),
         kind=block.text("OBJECT_TYPE", ""),
         state_teme=state_teme,

@@ -40,7 +40,7 @@ def _gravity(position: Vector) -> Vector:
 
 
 @routine
-def _coast(position: Vector, velocity: Vector, step_s: float, steps: int) -> tuple[Vector, Vector]:
+def coasted(position: Vector, velocity: Vector, step_s: float, steps: int) -> tuple[Vector, Vector]:
     """Nyström's method of the fourth order."""
     for _ in range(steps):
         start = scale(_gravity(position), step_s)
@@ -60,13 +60,13 @@ def _fill(states: Floats, durations_s: Floats, ends: Floats, matrices: Floats) -
         turn = abs(durations_s[row]) * perigee_rate_rad_s(position, velocity)
         steps = math.ceil(turn / STEP_RAD) if math.isfinite(turn) else 0
         step_s = durations_s[row] / max(steps, 1)
-        end = _coast(position, velocity, step_s, steps)
+        end = coasted(position, velocity, step_s, steps)
         for column in range(6):
             nudge = NUDGES[column // 3]
             shift = scale(IDENTITY[column % 3], nudge if column < 3 else 0.0)
             kick = scale(IDENTITY[column % 3], 0.0 if column < 3 else nudge)
-            more = _coast(add(position, shift), add(velocity, kick), step_s, steps)
-            less = _coast(subtract(position, shift), subtract(velocity, kick), step_s, steps)
+            more = coasted(add(position, shift), add(velocity, kick), step_s, steps)
+            less = coasted(subtract(position, shift), subtract(velocity, kick), step_s, steps)
             ends[row, column] = end[column // 3][column % 3]
             for part in range(6):
                 change = more[part // 3][part % 3] - less[part // 3][part % 3]
