@@ -24,9 +24,7 @@ def write_socrates(
 ) -> None:
     """Names lack SOCRATES' operational status, such as `[+]`, which element sets do not carry."""
     check_socrates_path(path)
-    write_batches(
-        (_table(events, states_of(events)) for events in batches), path
-    )
+    write_batches((_table(events, states_of(events)) for events in batches), path)
 
 
 def _aspect_ratio(states_teme: Floats) -> Floats:

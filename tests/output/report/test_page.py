@@ -136,13 +136,13 @@ def test_a_page_that_lists_only_a_part_says_so(show, monkeypatch):
     monkeypatch.setattr("orbsieve.output.report.columns.ALWAYS_LISTED", 100)
     farthest = pl.col("miss_km") == pl.max("miss_km")
     page = show(
-        EVENTS.with_columns(pc=pl.when(farthest).then(0.01), covariance_1=pl.lit("assumed:x"))
+        EVENTS.with_columns(pc=pl.when(farthest).then(0.5), covariance_1=pl.lit("assumed:x"))
     )
     assert "cover 501 of the 2,000" in page.text_content("#notices")
     assert "only 501 of all 2,000" in page.text_content("#count")
     assert "2,000" in page.text_content("#figures")
     page.get_by_role("button", name="Pc", exact=True).click()
-    assert cells(page, 8)[0] == "1.0e-2*"
+    assert cells(page, 8)[0] == "5.0e-1*"
     assert "assumed covariance" in page.text_content("#facts")
 
 
