@@ -10,7 +10,7 @@ from catalogs import WHOLE
 
 import orbsieve
 from orbsieve.api import run
-from orbsieve.filters.chain import narrowing
+from orbsieve.filters.chain import passages
 from orbsieve.paths import fit
 from orbsieve.screening import chain, execution, pipeline
 
@@ -18,9 +18,10 @@ STAGES = [
     ("lifetimes", run.Trajectories, "of"),
     ("estimate", run, "foresee"),
     ("fit", fit, "_fit_spans"),
-    ("occupancy", chain, "plan_arcs"),
-    ("sieve", chain, "sieve"),
-    ("narrowing", narrowing, "_narrow"),
+    ("occupancy", chain, "_occupancy"),
+    ("occupancy", chain.Tables, "of"),
+    ("sieve", passages, "sieve"),
+    ("narrowing", passages, "narrow"),
     ("search", chain, "search_each"),
     ("joining", chain, "merge"),
     ("joining", execution, "settle"),

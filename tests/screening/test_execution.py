@@ -92,13 +92,13 @@ def test_an_interrupt_drops_the_queued_work_and_does_not_wait(job, monkeypatch):
     tasks = [interrupt, *[lambda: ended.append(release.wait(60))] * 30]
     monkeypatch.setattr(chain, "plan_slice", lambda *_: Plan(tasks, Counter()))
     with pytest.raises(KeyboardInterrupt):
-        list(run_slices(job, Execution(threads=1)))
+        list(run_slices(job, Execution(threads=2)))
     assert not ended
     release.set()
     for thread in threading.enumerate():
         if thread.name.startswith("orbsieve"):
             thread.join()
-    assert len(ended) <= 1
+    assert len(ended) <= 2
 
 
 def test_a_slice_searched_for_one_volume_serves_no_other(job, tmp_path):

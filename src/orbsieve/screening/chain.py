@@ -1,23 +1,17 @@
-"""One slice through the chain: fit, occupancy, path and timing filters, then the search.
-
-Pairs flow through in batches that stay in the processor's cache, so no list of them is stored.
-"""
+"""One slice through the chain: fit, occupancy, path and timing filters, then the search."""
 
 from collections import Counter
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, Narrowing
+from orbsieve.filters.chain.passages import Tables, passages
 from orbsieve.filters.chain.reach import widen
-from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.occupancy import (
     batches,
     count_pairs,
-    in_strips,
     overlaps_between,
     overlaps_within,
     shells_km,
@@ -28,23 +22,17 @@ from orbsieve.paths.regression import TIME_FLOOR_S
 from orbsieve.screening.encounters import merge, pair_keys
 from orbsieve.screening.job import Job, Pieces, Plan, chained
 from orbsieve.screening.search import CANDIDATE, search_each
-from orbsieve.support.arrays import Floats, Ints, Records, Singles
+from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
 
 _PAIRS_PER_TASK = 4_000_000
 _USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest number of encounters
-_PASSAGES_PER_BATCH = 50_000
-_STRIP = 2048  # partners, whose outlines and arcs fill half of a core's own cache
 
 
 def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
-    return plan_arcs(job, span, fit_arcs(job.trajectories, span.start_s, span.end_s, pool))
-
-
-def plan_arcs(job: Job, span: Slice, arcs: Arcs) -> Plan:
+    arcs = fit_arcs(job.trajectories, span.start_s, span.end_s, pool)
     arcs, radial_km, rows, pairs = _occupancy(job, arcs)
-    outlines = outline(arcs, 0.5 * (span.end_s - span.start_s))
-    chain = _Chain(job, arcs, radial_km, outlines, np.ascontiguousarray(arcs.table.T))
+    chain = _Chain(job, arcs, radial_km, Tables.of(arcs, 0.5 * (span.end_s - span.start_s)))
     per_task = int(_PAIRS_PER_TASK * min(_USUAL_THRESHOLD_KM / job.threshold_km, 1) ** 1.5)
     return Plan(
         [partial(chain.screen, batch) for batch in batches(rows, per_task)],
@@ -82,15 +70,14 @@ class _Chain:
     job: Job
     arcs: Arcs
     radial_km: Floats  # the reach in radius, unless a slide along the orbit could add to it
-    outlines: Records
-    by_arc: Singles  # the arcs' table transposed, for fetching one arc at a time
+    tables: Tables
 
     def screen(self, rows: Ints) -> Pieces:
         """An encounter that ends within a candidate is within one pair of arcs, and so one task."""
         funnel = Counter(after_path=0, after_timing=0, candidates=0)
         found, cut = [], []
-        for passages in Narrowing(self.by_arc).left_of(self._sieved(rows, funnel)):
-            candidates, radial_km = self._candidates(passages)
+        for left in passages(self.tables, self.tables, rows, funnel):
+            candidates, radial_km = self._candidates(left)
             funnel.update(candidates=len(candidates))
             pieces, sources = search_each(
                 self.job.trajectories.motion,
@@ -106,24 +93,13 @@ class _Chain:
         unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
-    def _sieved(self, rows: Ints, funnel: Counter[str]) -> Iterator[tuple[Records, int]]:
-        """A stack of passages and its depth, again and again."""
-        stack = np.empty(_PASSAGES_PER_BATCH + SPARE_PASSAGES, PASSAGE)
-        room, verdicts = stack[:_PASSAGES_PER_BATCH], new_verdicts(len(self.arcs))
-        rows = in_strips(rows, _STRIP)
-        while len(rows):
-            done, crossing, timely, depth = sieve(self.outlines, rows, verdicts, room)
-            funnel.update(after_path=crossing, after_timing=timely)
-            rows = rows[done:]
-            yield stack, depth
-
-    def _candidates(self, passages: Records) -> tuple[Records, Floats]:
+    def _candidates(self, left: Records) -> tuple[Records, Floats]:
         """Passages of arcs as stretches of objects, with their times back in double precision."""
-        arcs, one, other = self.arcs, passages["first"], passages["second"]
-        candidates = np.empty(len(passages), CANDIDATE)
+        arcs, one, other = self.arcs, left["first"], left["second"]
+        candidates = np.empty(len(left), CANDIDATE)
         candidates["first"], candidates["second"] = arcs.object[one], arcs.object[other]
-        start_s = passages["start_s"].astype(np.float64) + (arcs.origin_s - TIME_FLOOR_S)
-        end_s = passages["end_s"].astype(np.float64) + (arcs.origin_s + TIME_FLOOR_S)
+        start_s = left["start_s"].astype(np.float64) + (arcs.origin_s - TIME_FLOOR_S)
+        end_s = left["end_s"].astype(np.float64) + (arcs.origin_s + TIME_FLOOR_S)
         starts_s, ends_s = arcs.bounds_s.T
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))

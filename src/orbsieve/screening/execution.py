@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from importlib import import_module
 from operator import call
@@ -16,6 +17,7 @@ from orbsieve.screening.following import settle
 from orbsieve.screening.job import Findings, Job, Pieces, Plan, chained, summed
 from orbsieve.support.progress import Progress, silent
 from orbsieve.support.tasks import (
+    IN_LINE,
     cluster_slots,
     core_count,
     cores_per_task,
@@ -92,12 +94,9 @@ def run_slices(job: Job, execution: Execution) -> Iterator[tuple[Slice, Findings
 
 def screen_slice(job: Job, span: Slice, threads: int | None = None) -> Findings:
     """One slice by itself, on this machine."""
-    with thread_pool(threads) as pool:
-        return carry_out(job, span, _plan(job, pool, span), pool)
-
-
-def carry_out(job: Job, span: Slice, plan: Plan, pool: Executor) -> Findings:
-    whole, cut, funnel = _together(list(pool.map(call, plan.tasks)))
+    with _pool(threads) as pool:
+        plan = _plan(job, pool, span)
+        whole, cut, funnel = _together(list(pool.map(call, plan.tasks)))
     return Findings(chained([whole, settle(job, cut, span)]), summed([plan.funnel, funnel]))
 
 
@@ -117,14 +116,19 @@ def _together(parts: Sequence[Pieces]) -> Pieces:
 def _run_here(job: Job, slices: Sequence[Slice], execution: Execution) -> Iterator[_Part]:
     """The next slice is planned while this one's tasks run, so that no thread waits for it."""
     threads = execution.threads or core_count()
-    with thread_pool(threads) as pool, thread_pool(1) as planner:
-        plans = map_ahead(planner, partial(_plan, job, pool), slices, 1)
+    ahead = _TASKS_AHEAD_PER_THREAD * threads if threads > 1 else 0
+    with _pool(threads) as pool, _pool(min(threads, 2)) as planner:
+        plans = map_ahead(planner, partial(_plan, job, pool), slices, int(threads > 1))
         tasks = (
             (span, plan, number)
             for span, plan in zip(slices, plans, strict=True)
             for number in range(len(plan.tasks))
         )
-        yield from map_ahead(pool, _run_task, tasks, _TASKS_AHEAD_PER_THREAD * threads)
+        yield from map_ahead(pool, _run_task, tasks, ahead)
+
+
+def _pool(threads: int | None) -> AbstractContextManager[Executor]:
+    return nullcontext(IN_LINE) if threads == 1 else thread_pool(threads)
 
 
 def _run_task(task: tuple[Slice, Plan, int]) -> _Part:

@@ -32,6 +32,20 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+class _InLine(Executor):
+    """Runs each task at once, on the thread that submits it."""
+
+    def submit(
+        self, function: Callable[..., Result], /, *arguments: Any, **named: Any
+    ) -> Future[Result]:
+        future: Future[Result] = Future()
+        future.set_result(function(*arguments, **named))
+        return future
+
+
+IN_LINE = _InLine()
+
+
 @contextmanager
 def thread_pool(threads: int | None) -> Iterator[Executor]:
     """A pool that drops its queue when the block is left, so that Ctrl-C takes effect at once."""

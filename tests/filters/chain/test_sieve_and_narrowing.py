@@ -1,5 +1,6 @@
 """Whenever two objects are within the threshold, a passage that the filters leave covers it."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,8 @@ import polars as pl
 import pytest
 from orbits import AWKWARD_INCLINATIONS_DEG, catalog_of, fitted, mixed_catalog, positions_km
 
-from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, Narrowing
+from orbsieve.filters.chain.passages import Tables, passages
 from orbsieve.filters.chain.reach import Cylinder, Reach, widen
-from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
 from orbsieve.filters.chain.timing import Comb, trim
 from orbsieve.filters.occupancy import shells_km
 from orbsieve.support.times import DAY_S
@@ -22,10 +22,8 @@ def around_sphere(arcs, threshold_km):
 def passages_left(arcs, reach):
     arcs, count = widen(arcs, shells_km(arcs)[0], reach), len(arcs)
     rows = np.array([(k, k + 1, count) for k in range(count - 1)])
-    stack = np.empty(count**2 + SPARE_PASSAGES, PASSAGE)
-    done, *_, depth = sieve(outline(arcs, DAY_S / 2), rows, new_verdicts(count), stack)
-    assert done == len(rows)
-    return np.concatenate(list(Narrowing(arcs.table.T.copy()).left_of([(stack, depth)])))
+    tables = Tables.of(arcs, DAY_S / 2)
+    return np.concatenate(list(passages(tables, tables, rows, Counter())))
 
 
 def shell(seed, inclinations_deg, node_spread_deg, apogee_spread_km, height_km=600):
@@ -46,6 +44,8 @@ POPULATIONS = pytest.mark.parametrize(
         pytest.param(shell(5, [0, 0.02, 0.1], 360, 200, 35700), 900.0, id="geostationary"),
         pytest.param(shell(11, [28], 0.01, 600), 40.0, id="one plane"),
         pytest.param(shell(12, [7, 7.3], 0.5, 30000), 400.0, id="one plane, eccentric"),
+        pytest.param(shell(13, [0.2, 179.7], 360, 900), 80.0, id="head-on, eccentric"),
+        pytest.param(shell(14, [45, 135], 2, 300), 200.0, id="at right angles"),
         pytest.param(mixed_catalog(6, 90), 400.0, id="every kind"),
     ],
 )

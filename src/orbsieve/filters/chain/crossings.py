@@ -8,10 +8,10 @@ side of φ, or in one where the orbits only touch, or nowhere.
 import math
 from typing import NamedTuple
 
-from orbsieve.filters.nodes import Sector
-from orbsieve.kernels.float32 import HALF, ONE, TINY, TWO, ZERO, length, single
+from orbsieve.filters.nodes import Planes, Sector, cos_mutual_inclination
+from orbsieve.kernels.float32 import HALF, HALF_PI, ONE, TINY, TWO, ZERO, length, sincos, single
 from orbsieve.kernels.jit import kernel
-from orbsieve.paths.model import Shape
+from orbsieve.paths.model import Arc, Shape, node_at
 
 _THREE = single(3)
 
@@ -29,6 +29,26 @@ class Crossing(NamedTuple):
     sector: Sector  # in the first object's plane
     is_one_of_two: bool
     is_nowhere: bool
+
+
+@kernel
+def facing(a: Arc, b: Arc) -> Arc:
+    """The second arc; but if it comes head-on, as seen from the other side of its plane.
+
+    There it runs backwards, at π - θ, and can be abreast of the first. The choice is made at one
+    fixed time, since the two sides of a crossing must keep their meaning from step to step.
+    """
+    sin, cos = sincos(node_at(b, ZERO) - node_at(a, ZERO))
+    cos_gamma = cos_mutual_inclination(Planes(a.cos_i, a.sin_i, b.cos_i, b.sin_i, cos, sin))
+    way = math.copysign(ONE, cos_gamma)
+    turn = (ONE - way) * HALF_PI
+    return Arc(
+        b.start_s, b.end_s, way * b.cos_i, b.sin_i, b.node + turn, b.node_rate, b.tilt_error,
+        b.inverse_p, b.inverse_p_rate, way * b.xi, way * b.xi_rate, b.eta, b.eta_rate, b.oblate,
+        b.inverse_r_error,
+        way * b.phase + turn, way * b.phase_rate, way * b.phase_quadratic, b.phase_sin_2u,
+        b.phase_error,
+    )  # fmt: skip
 
 
 @kernel

@@ -164,10 +164,11 @@ def _out_of_step(a: Outline, b: Outline, planes: Planes, drift: float, reach: fl
 
 @compiled
 def sieve(
-    outlines: Records, rows: Ints, verdicts: Words, out: Records
+    outlines: tuple[Records, Records], rows: Ints, verdicts: Words, out: Records
 ) -> tuple[int, int, int, int]:
     """Sieve rows of (arc, first partner, end of partners) for as long as `out` has room.
 
+    The outlines are those of the arcs and those of the partners, which may be the same.
     Returns the rows done, the pairs left by the path test and by both tests, and the passages.
     """
     after_path = after_timing = count = 0
@@ -176,10 +177,10 @@ def sieve(
         if count + 2 * partners > len(out):
             return row, after_path, after_timing, count
 
-        own = _outline_at(outlines[arc // _BLOCK]["rows"], arc % _BLOCK)
+        own = _outline_at(outlines[0][arc // _BLOCK]["rows"], arc % _BLOCK)
         blocks = range(first - first % _BLOCK, first + partners, _BLOCK)
         for block in blocks:
-            tile = outlines[unsigned(block // _BLOCK)]["rows"]
+            tile = outlines[1][unsigned(block // _BLOCK)]["rows"]
             for k in range(_BLOCK):
                 verdicts[unsigned(block + k)] = _verdict(own, _outline_at(tile, k))
         for k in range(first - first % _BLOCK, first):

@@ -13,6 +13,7 @@ from orbsieve.filters.chain.crossings import (
     Gap,
     centres_apart,
     crossing,
+    facing,
     gap_between,
     seen_by_second,
 )
@@ -97,10 +98,12 @@ def load(steps: Steps, lane: int, passage: np.void) -> None:
 
 
 @kernel
-def step(steps: Steps, arcs: Singles, at_crossings: bool) -> None:
+def step(steps: Steps, arcs: tuple[Singles, Singles], at_crossings: bool) -> None:
     """On every lane, beside the mutual nodes or where the radii cross."""
-    gather_columns(arcs, steps.a.row, steps.a.arc)
-    gather_columns(arcs, steps.b.row, steps.b.arc)
+    gather_columns(arcs[0], steps.a.row, steps.a.arc)
+    gather_columns(arcs[1], steps.b.row, steps.b.arc)
+    if at_crossings:
+        _face(steps)
     _relate_planes(steps)
     if at_crossings:
         _find_crossings(steps)
@@ -140,6 +143,14 @@ def _middle(steps: Steps, lane: int) -> tuple[float, float]:
     """Of the stretch, and how far its ends are from that."""
     start_s, end_s = steps.stretch_s[0, lane], steps.stretch_s[1, lane]
     return HALF * (start_s + end_s), abs(HALF * (end_s - start_s))
+
+
+@kernel
+def _face(steps: Steps) -> None:
+    for lane in range(LANES):
+        faced = facing(arc_at(steps.a.arc, lane), arc_at(steps.b.arc, lane))
+        for field in range(FIELDS):
+            steps.b.arc[field, lane] = faced[field]
 
 
 @kernel
