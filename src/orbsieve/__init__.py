@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from orbsieve.api.report import write_report
     from orbsieve.api.result import Screening
     from orbsieve.api.screen import screen
+    from orbsieve.api.screener import Screener
     from orbsieve.api.states import states
     from orbsieve.api.study import Validation, calibrate, validate
     from orbsieve.catalog.model import Catalog
@@ -42,6 +43,7 @@ __all__ = [
     "OrbsieveError",
     "OrbsieveWarning",
     "Probability",
+    "Screener",
     "Screening",
     "Validation",
     "assess_cdms",
@@ -68,6 +70,7 @@ _HOMES = {
     "FilteredPairs": "api.pairs",
     "Moid": "study.moid",
     "Probability": "risk.probability",
+    "Screener": "api.screener",
     "Screening": "api.result",
     "Validation": "api.study",
     "assess_cdms": "api.cdms",
