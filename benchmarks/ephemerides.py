@@ -139,7 +139,6 @@ def read(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
 
 
 def screen(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
-    """Primaries are named by a list of ids, so that a peer need not read the files twice."""
     folder, ids = make(catalog, options.format, options)
     commands = {"orbsieve": [sys.executable, "-m", "orbsieve"]}
     commands |= {"peer": shlex.split(options.peer)} if options.peer else {}
@@ -150,7 +149,8 @@ def screen(catalog: orbsieve.Catalog, options: argparse.Namespace) -> None:
         job += ["--uncertainty", "0.2,1,0.2", "--start", catalog.default_start().isoformat()]
         run(*job, str(next(folder.iterdir())), "--days", "0.1")  # compiles the kernels
         job += [str(folder), "--days", str(options.days)]
-        cost = run(*job, *([] if options.all else ["--primary", f"{folder}.txt"]))
+        primaries = f"{folder}.txt" if options.by_ids else str(folder)
+        cost = run(*job, *([] if options.all else ["--primary", primaries]))
         times_s[name], peak_gb = cost.wall_s, cost.peak_mb / 1e3
         events[name] = found = orbsieve.read_table(output).sort("id_1", "id_2", "tca")
         print(
@@ -183,6 +183,7 @@ def main() -> None:
     parser.add_argument("--days", type=float, default=3.0)
     parser.add_argument("--format", choices=["oem", "itc"], default="oem")
     parser.add_argument("--all", action="store_true", help="all against all, without primaries")
+    parser.add_argument("--by-ids", action="store_true", help="give --primary ids, not the folder")
     parser.add_argument("--peer", help="the command of another release, which runs the same job")
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "ephemerides")
     options = parser.parse_args()

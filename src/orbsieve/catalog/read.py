@@ -7,6 +7,7 @@ from numbers import Integral
 from os import PathLike
 from typing import IO, NamedTuple, Protocol, TypeAlias, cast
 
+import numpy as np
 import polars as pl
 
 from orbsieve.catalog.elements import objects
@@ -27,6 +28,7 @@ TASK = "Reading files"
 IN_MEMORY_BYTES = 2**25  # of states and covariances, as in 35 Starlink files; the rest are spooled
 
 _HEAD_BYTES = 4096
+_KEPT_HEAP_BYTES = 2**24
 
 
 class Satrec(Protocol):
@@ -126,6 +128,8 @@ def reading_progress(progress: Progress, done: int = 0, total: int = 1) -> Advan
 
 
 def _read_parts(parts: Iterable[_Part], strict: bool, threads: int | None) -> list[Batch]:
+    # Once glibc has freed a block this large, it keeps the memory of one file for the next.
+    np.empty(_KEPT_HEAP_BYTES, np.uint8)
     read = in_order(partial(_read_part, Spool(IN_MEMORY_BYTES), strict), parts, threads)
     batches: list[Batch] = []
     for (_, name), run in groupby(read, lambda pair: pair[0]):

@@ -49,17 +49,13 @@ def check_frame(name: str) -> str:
 
 def to_teme(frame: str, times_us: ArrayLike, states: Floats) -> Floats:
     """States [n, 6] in `frame`, as TEME."""
-    given = np.asarray(states, float)
     if check_frame(frame) == "TEME":
-        return given.copy()
-    # With the rows as the inner axis, the products vectorise.
-    rotations = np.moveaxis(rotations_to_teme(frame, times_us), 0, -1)
-    vectors = np.ascontiguousarray(given.reshape(-1, 6).T).reshape(2, 3, -1)
-    turned = np.einsum("ijn,kjn->kin", np.ascontiguousarray(rotations), vectors)
-    turned = np.ascontiguousarray(turned.reshape(6, -1).T)
-    if frame_named(frame) == "ITRF":
-        turned[:, 3:] += turned[:, :3] @ _SPIN.T
-    return np.asarray(turned)
+        return np.array(states, float)
+    if check_frame(frame) == "ITRF":
+        return _apply(to_teme_matrices(frame, times_us), states)
+    from orbsieve.earth.turning import turn_states  # a catalogue of elements needs no kernel
+
+    return turn_states(*_hourly_chords(check_frame(frame), times_us), states)
 
 
 def from_teme(frame: str, times_us: ArrayLike, states_teme: Floats) -> Floats:
@@ -93,17 +89,8 @@ def rotations_to_teme(frame: str, times_us: ArrayLike) -> Floats:
         return np.tile(np.eye(3), (len(utc_us), 1, 1))
     if frame == "ITRF":
         return _terrestrial_to_teme(utc_us)
-    # The series for nutation is slow, so it is summed on the hour. Its quickest large term, 0.1"
-    # in 13.7 days, strays 5 microarcseconds from the chord in that time: 1 mm at 42,000 km.
-    hour, past_us = np.divmod(utc_us, HOUR_US)
-    firsts = np.flatnonzero(np.diff(hour, prepend=hour[:1] - 1))  # of each run within one hour
-    chords = np.array([_hourly_chord(frame, each) for each in hour[firsts].tolist()])
-    counts = np.diff(firsts, append=len(hour))
-    start, change = (
-        np.repeat(part, counts, axis=0) for part in chords.reshape(-1, 2, 9).swapaxes(0, 1)
-    )
-    change *= (past_us / HOUR_US)[:, None]
-    return np.reshape(np.add(start, change, out=start), (-1, 3, 3))
+    chords, places, shares = _hourly_chords(frame, utc_us)
+    return np.asarray(chords[places, 0] + shares[:, None, None] * chords[places, 1])
 
 
 def ric_axes(states: Floats) -> Floats:
@@ -128,6 +115,20 @@ def transform(matrices: Floats, covariances: Floats) -> Floats:
 
 def _apply(matrices: Floats, states: Floats) -> Floats:
     return (matrices @ np.asarray(states)[..., None])[..., 0]
+
+
+def _hourly_chords(frame: str, times_us: ArrayLike) -> tuple[Floats, Ints, Floats]:
+    """The chords [m, 2, 3, 3] of some hours; for each time, its hour's place and its share of it.
+
+    The series for nutation is slow, so it is summed on the hour. Its quickest large term, 0.1" in
+    13.7 days, strays 5 microarcseconds from the chord in that time: 1 mm at 42,000 km.
+    """
+    utc_us = np.asarray(times_us, dtype=np.int64).reshape(-1)
+    hours = utc_us // HOUR_US
+    is_new = np.ones(len(hours), bool)
+    is_new[1:] = hours[1:] != hours[:-1]
+    chords = np.array([_hourly_chord(frame, hour) for hour in hours[is_new].tolist()])
+    return chords.reshape(-1, 2, 3, 3), np.cumsum(is_new) - 1, (utc_us - hours * HOUR_US) / HOUR_US
 
 
 @lru_cache(maxsize=2**14)

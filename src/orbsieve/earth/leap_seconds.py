@@ -15,12 +15,18 @@ TT_MINUS_TAI_US = 32_184_000
 
 def utc_to_tai_us(utc_us: Ints) -> Ints:
     steps_us, offsets_us = _table()
-    return utc_us + offsets_us[np.searchsorted(steps_us[1:], utc_us, side="right")]
+    return utc_us + _offsets_at(utc_us, steps_us, offsets_us)
 
 
 def tai_to_utc_us(tai_us: Ints) -> Ints:
     steps_us, offsets_us = _table()
-    return tai_us - offsets_us[np.searchsorted((steps_us + offsets_us)[1:], tai_us, side="right")]
+    return tai_us - _offsets_at(tai_us, steps_us + offsets_us, offsets_us)
+
+
+def _offsets_at(times_us: Ints, steps_us: Ints, offsets_us: Ints) -> Ints:
+    if np.size(times_us) and np.min(times_us) >= steps_us[-1]:
+        return np.asarray(offsets_us[-1])
+    return offsets_us[np.searchsorted(steps_us[1:], times_us, side="right")]
 
 
 @cache

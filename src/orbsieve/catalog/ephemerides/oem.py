@@ -117,7 +117,7 @@ def _kvn_triangles(sheet: Sheet) -> Triangles:
     for row in frames[hashes[owners] != given][:1]:
         raise sheet.error(row, "COV_REF_FRAME is given twice, differently")
     triangles = []
-    for each in np.unique(hashes):
+    for each in dict.fromkeys(hashes[np.diff(hashes, prepend=-2) != 0].tolist()):
         name = sheet.text(frames[(given == each).argmax()]).partition("=")[2] if each >= 0 else ""
         triangles.append((name.strip(), sheet[epochs[hashes == each]].rows(len(COVARIANCE_UNITS))))
     return triangles

@@ -34,6 +34,7 @@ MAX_MAGNITUDE = 1e30  # far above any state or variance, and far below overflow
 _END, _SPACE, _ZERO, _POINT, _PLUS, _MINUS, _SLASH, _COLON, _EQUALS = b"\n 0.+-/:="
 _D, _E, _T, _Z = b"detz"
 _LOWER_CASE = 0x20
+_EACH_BYTE = 0x0101010101010101
 _EPOCH, _FRAME = (np.frombuffer(key, np.uint8) for key in (b"EPOCH", b"COV_REF_FRAME"))
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(301)])
 _FULL_MANTISSA = 10**17  # later digits are below the precision of a float
@@ -70,9 +71,11 @@ def scan_lines(data: Bytes, compact: bool, lines: Records, numbers: Floats, need
     needed[0], needed[1] = row, first
 
 
-@routine
+@kernel
 def _opening(data: Bytes, at: int, compact: bool) -> tuple[int, int, int, bool]:
     """Where a line's numbers begin, the kind that it seems to be, its `value` and its `leap`."""
+    if data[at] <= _POINT or data[at + 1] == _POINT:  # as most lines do, it begins -1.5 or 1.5
+        return at, NUMBERS, 0, False
     start = _after_keyword(data, at, _EPOCH)
     if start != _FAILED:
         end, time_us, leap = _calendar_time(data, start)
@@ -115,7 +118,8 @@ def _number(data: Bytes, at: int) -> tuple[int, float]:
     digits = end - point
     if data[unsigned(end)] == _POINT:
         point = end + 1
-        end, mantissa, dropped = _mantissa(data, point, mantissa)
+        end, mantissa = _eight_digits(data, point, mantissa)
+        end, mantissa, dropped = _mantissa(data, end, mantissa)
         digits, power = digits + end - point, power + dropped - (end - point)
     if data[unsigned(end)] | _LOWER_CASE in (_D, _E):
         start, direction = _sign(data, end + 1)
@@ -124,6 +128,22 @@ def _number(data: Bytes, at: int) -> tuple[int, float]:
     factor = _POWERS_OF_TEN[unsigned(min(abs(power), len(_POWERS_OF_TEN) - 1))]
     number = sign * mantissa / factor if power < 0 else sign * mantissa * factor
     return end if digits else _FAILED, number
+
+
+@kernel
+def _eight_digits(data: Bytes, at: int, mantissa: int) -> tuple[int, int]:
+    """Append the next eight bytes, if all are digits, as one word: by pairs, fours and eights."""
+    if at + 8 > len(data) or mantissa >= _FULL_MANTISSA // 10**7:
+        return at, mantissa
+    word = 0
+    for place in range(8):
+        word |= signed(data[unsigned(at + place)]) << 8 * place
+    word ^= _ZERO * _EACH_BYTE
+    if (word | (word + 6 * _EACH_BYTE)) & ~(15 * _EACH_BYTE):
+        return at, mantissa
+    word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF
+    word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFF
+    return at + 8, 10**8 * mantissa + ((10_000 * word + (word >> 32)) & 0xFFFFFFFF)
 
 
 @kernel

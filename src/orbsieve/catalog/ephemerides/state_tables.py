@@ -71,7 +71,7 @@ def read_covariances(
     triangles, tai_us = rows.values, states.tai_us(rows)
     if lacking := len(LOWER_TRIANGLE[0]) - triangles.shape[1]:
         triangles = np.pad(triangles, [(0, 0), (0, lacking)])
-    for row in np.flatnonzero(triangles[:, _VARIANCES] < 0)[:1] // len(_VARIANCES):
+    for row in np.flatnonzero(triangles.take(_VARIANCES, axis=1) < 0)[:1] // len(_VARIANCES):
         raise InputError("this covariance has a negative variance", source, int(rows.lines[row]))
     if states.frame_epoch_us is not None and axes == states.frame:
         return [_turned(Run(tai_us, "GCRF", triangles), states.held_to_gcrf())]

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from orbsieve.earth.gravity import MAX_TURN_RAD, MU_KM3_S2, coast
+from orbsieve.earth.gravity import MAX_TURN_RAD, MU_KM3_S2, coast, state_at
+from orbsieve.kernels.jit import compiled
+from orbsieve.kernels.vectors import cross, norm
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.errors import InputError
 
@@ -31,13 +33,12 @@ def check_positions(times_us: Ints, positions_km: Floats, lines: Ints, source: s
 
 
 def check_velocities(states: Floats, lines: Ints, source: str) -> None:
-    positions_km, velocities_km_s = states[:, :3], states[:, 3:]
-    speed_km_s, climb = _lengths(velocities_km_s), np.vecdot(positions_km, velocities_km_s)
-    across_squared = np.vecdot(positions_km, positions_km) * speed_km_s**2 - climb**2
+    speed_km_s, momentum_km2_s = np.empty((2, len(states)))
+    _measure_motion(states, speed_km_s, momentum_km2_s)
     for wrong, cause in (
         (~(speed_km_s <= MAX_SPEED_KM_S), "the speed is {:.6g} km/s; it must be given in km/s"),
         (
-            across_squared < MIN_MOMENTUM_KM2_S**2,
+            momentum_km2_s < MIN_MOMENTUM_KM2_S,
             "the state has no orbital motion; is it Earth-fixed?",
         ),
     ):
@@ -80,9 +81,10 @@ def judge_steps(
     steps_s = np.diff(times_us) / 1e6
     holes, coarse = turns > GAP_RAD, (turns > MAX_TURN_RAD) & (turns <= GAP_RAD)
     misses = np.zeros((len(turns), 6))
-    for steps in filter(len, map(np.flatnonzero, (coarse, (turns > 0) & ~coarse & ~holes))):
-        reached = coast(states.take(steps, axis=0), steps_s[steps], turns[steps].max())
-        misses[steps] = reached - states.take(steps + 1, axis=0)
+    for kind in filter(np.any, (coarse, (turns > 0) & ~coarse & ~holes)):
+        steps = slice(None) if kind.all() else kind
+        reached = coast(states[:-1][steps], steps_s[steps], turns[steps].max())
+        misses[steps] = reached - states[1:][steps]
     miss_km = _lengths(misses[:, :3])
 
     def at(step: np.intp, cause: str) -> InputError:
@@ -122,8 +124,16 @@ def _is_velocity_offset(misses: Floats, steps_s: Floats) -> Bools:
     )
 
 
+@compiled
+def _measure_motion(states: Floats, speeds_km_s: Floats, momenta_km2_s: Floats) -> None:
+    for row in range(len(states)):
+        position, velocity = state_at(states, row)
+        speeds_km_s[row], momenta_km2_s[row] = norm(velocity), norm(cross(position, velocity))
+
+
 def _lengths(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
+    x, y, z = vectors.T
+    return np.asarray(np.sqrt(x * x + y * y + z * z))
 
 
 def _refuse_first(wrong: Bools, cause: str, figures: Floats, lines: Ints, source: str) -> None:
