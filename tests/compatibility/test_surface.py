@@ -7,6 +7,7 @@ import pytest
 import surface
 
 RELEASED = json.loads((Path(__file__).parent / "0.1.0" / "surface.json").read_text())
+CORRECTED = {"max_3d": "None"}  # by default, the release left most events without their pc_3d
 
 
 def assert_accepts(released, present):
@@ -17,7 +18,7 @@ def assert_accepts(released, present):
         by_name.pop(old["name"], None)
         assert new["name"] == old["name"]
         assert old["kind"] in (new["kind"], "KEYWORD_ONLY")
-        assert old["default"] in (new["default"], "required"), old["name"]
+        assert CORRECTED.get(old["name"], old["default"]) in (new["default"], "required"), old
     for added in by_name.values():
         assert added["default"] != "required" or added["kind"].startswith("VAR_"), added["name"]
 

@@ -72,8 +72,8 @@ def draw_separation(event: Event, tca_us: int, distances: Distances, axes: Axes 
     first_s, last_s = min(entry_s, 0) - margin_s, max(exit_s, 0) + margin_s
     count = max(_SAMPLES, round((last_s - first_s) / _LONGEST_STEP_S))
     times_s = np.union1d(np.linspace(first_s, last_s, count), [0.0])
-    ids = (np.full(len(times_s), event[name]) for name in ("id_1", "id_2"))
-    distances_km = distances(*ids, tca_us + np.rint(times_s * 1e6).astype(np.int64))
+    id_1, id_2 = (np.full(len(times_s), event[name]) for name in ("id_1", "id_2"))
+    distances_km = distances(id_1, id_2, tca_us + np.rint(times_s * 1e6).astype(np.int64))
 
     unit, unit_s = next((each for each in _UNITS if last_s - first_s > 5 * each[1]), _UNITS[-1])
     axes = axes or new_axes()
