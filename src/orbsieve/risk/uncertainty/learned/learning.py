@@ -1,0 +1,172 @@
+"""From a history of element sets to the sigmas of its classes and its objects.
+
+A sigma is the size that 68% of errors stay under, so no outlier moves it. An object's own factor
+is fitted as a forecast: each difference is paired with what the object had shown up to the earlier
+of its two sets. How far that record can be trusted, and the classes' last terms, follow from that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from orbsieve.risk.uncertainty.learned import classes
+from orbsieve.risk.uncertainty.learned.classes import AGES_DAYS, Level, Table, at_ages, class_codes
+from orbsieve.risk.uncertainty.learned.differences import COMPONENTS, History
+from orbsieve.risk.uncertainty.learned.manoeuvres import behaviours
+from orbsieve.support.arrays import Floats, Ints
+
+ONE_SIGMA = 0.6827
+RECENT_DAYS = 60  # of a history; the atmosphere and the fleets change
+SETS_PER_OBJECT = 40  # the newest, after thinning
+THINNED_TO = "8h"
+LEAST_AGE_DAYS, GREATEST_AGE_DAYS = 0.15, 18.0
+PAIRS_FOR_CLASSES = 300_000  # more would move no quantile
+
+RESOLUTION_KM = np.array([0.003, 0.003, 0.015, 0.003, 0.003])  # keeps a logarithm from −∞
+MEAN_LOG = -0.6  # of the size of an error in sigmas; −0.64 for a Gaussian
+OUTLIER = 3.0  # in that logarithm: a difference counts as at most 20 times the usual
+LEAST_OBJECTS, PRIOR_OBJECTS = 5, 5.0  # a class of the second size counts half against a wider one
+MEMORIES = ((5.0, 1.0), (0.7, 0.3))  # the days in which a set fades, and the class's weight in sets
+PRIOR_PAIRS = 3000.0  # with which the long memory counts as it is, and the short one not at all
+
+
+class Lessons(NamedTuple):
+    table: Table
+    newest: Ints  # the row of each object's last set
+    behaviours: Ints  # by object
+    factors: Floats  # logarithms, by object and component
+    pairs: int
+    reach_days: float  # the age up to which there were differences to speak of
+
+
+class _Pairs(NamedTuple):
+    earlier: Ints
+    later: Ints
+    objects: Ints
+    knots: Ints  # the nearest of `AGES_DAYS`
+    ages_days: Floats
+    logs: Floats  # of the size of each component
+
+    def take(self, rows: Ints) -> "_Pairs":
+        return _Pairs._make(column[rows] for column in self)  # type: ignore[misc]
+
+    def excess(self, table: Table, traits: Ints) -> Floats:
+        curves, kinds = table.curves(traits)
+        return self.logs - at_ages(curves, kinds[self.earlier], self.ages_days)
+
+
+def recent_sets(sets: pl.DataFrame) -> pl.DataFrame:
+    """Those that are learned from. The last epoch of all might be a slip, so a median stands in."""
+    epoch = pl.col("epoch")
+    last = sets.group_by("id").agg(epoch.max())["epoch"].median()
+    slot = pl.struct("id", epoch.dt.truncate(THINNED_TO))
+    thinned = sets.filter(epoch > last - pl.duration(days=RECENT_DAYS), slot.is_last_distinct())
+    return thinned.filter(pl.int_range(pl.len(), 0, -1).over("id") <= SETS_PER_OBJECT)
+
+
+def learn(history: History, prior: Table | None, threads: int | None = None) -> Lessons:
+    """With a prior, only narrow classes are mended, so one fleet's history misleads no other.
+
+    Without one the classes are learned from nothing, and no object is.
+    """
+    pairs, traits = _pairs(history, threads), classes.traits_of_sets(history.sets)
+    some = np.random.default_rng(0).permutation(len(pairs.earlier))[:PAIRS_FOR_CLASSES]
+    sample = pairs.take(np.sort(some))
+    levels = classes.NARROW if prior else (*classes.WIDE, *classes.NARROW)
+    table = prior or Table.empty()
+    table = table.plus(_class_terms(sample, sample.excess(table, traits), traits, levels))
+
+    records = _records(history, pairs, pairs.excess(table, traits))
+    excess = sample.excess(table, traits)
+    traits[:, classes.BEHAVIOUR] = shown = behaviours(history)
+    factors = _factors(records, traits, sample, excess)
+    if prior:
+        excess -= factors[sample.earlier]
+        table = table.plus(_class_terms(sample, excess, traits, classes.BY_BEHAVIOUR))
+    newest = np.flatnonzero(np.diff(history.objects, append=-1))
+    reach_days = float(np.quantile(pairs.ages_days, 0.99)) if len(some) else 0.0
+    return Lessons(table, newest, shown[newest], factors[newest], len(pairs.earlier), reach_days)
+
+
+def _pairs(history: History, threads: int | None) -> _Pairs:
+    """Each set with the earlier one that is nearest to each of the tabulated ages."""
+    rows = np.arange(len(history))
+    earlier = np.column_stack([history.nearest(rows, -age_days) for age_days in AGES_DAYS])
+    ages_days = history.ages_days(earlier, rows[:, None])
+    is_new = np.diff(earlier, axis=1, prepend=-1) != 0
+    later, column = np.nonzero(
+        is_new & (ages_days > LEAST_AGE_DAYS) & (ages_days < GREATEST_AGE_DAYS)
+    )
+    earlier, ages_days = earlier[later, column], ages_days[later, column]
+    logs = np.log(np.abs(history.components(earlier, later, threads)) + RESOLUTION_KM)
+    knots = np.digitize(ages_days, np.sqrt(AGES_DAYS[1:] * AGES_DAYS[:-1]))
+    pairs = _Pairs(earlier, later, history.objects[later], knots, ages_days, logs)
+    return pairs.take(np.flatnonzero(np.isfinite(logs).all(axis=1)))
+
+
+def _class_terms(pairs: _Pairs, excess: Floats, traits: Ints, levels: tuple[Level, ...]) -> Table:
+    """Level by level: a term for all ages, which also serves those not seen, then one for each."""
+    table, excess = Table.empty(), excess.copy()
+    for level in levels:
+        codes, kinds = np.unique(class_codes(traits, level), return_inverse=True)
+        kinds = kinds[pairs.earlier]
+        cells = kinds * len(AGES_DAYS) + pairs.knots
+        is_class = (codes >= 0)[:, None, None]
+        overall = is_class * _quantiles(kinds, len(codes), pairs.objects, excess)[:, None]
+        left = excess - overall[kinds, 0]
+        by_age = _quantiles(cells, len(codes) * len(AGES_DAYS), pairs.objects, left)
+        terms = overall + is_class * by_age.reshape(len(codes), len(AGES_DAYS), -1)
+        excess -= terms[kinds, pairs.knots]
+        used = terms.any(axis=(1, 2))
+        table = table.plus(Table(codes[used], terms[used]))
+    return table
+
+
+def _quantiles(groups: Ints, count: int, objects: Ints, excess: Floats) -> Floats:
+    """Of each group, shrunk towards zero by how few objects it has."""
+    frame = pl.DataFrame(excess, list(COMPONENTS), orient="row")
+    found = (
+        frame.with_columns(group=groups, object=objects)
+        .group_by("group")
+        .agg(pl.col(COMPONENTS).quantile(ONE_SIGMA, "linear"), size=pl.col("object").n_unique())
+        .filter(pl.col("size") >= LEAST_OBJECTS)
+    )
+    sizes, terms = found["size"].to_numpy()[:, None], np.zeros((count, len(COMPONENTS)))
+    terms[found["group"]] = found.select(COMPONENTS).to_numpy() * sizes / (sizes + PRIOR_OBJECTS)
+    return terms
+
+
+def _records(history: History, pairs: _Pairs, excess: Floats) -> Floats:
+    """By set: its object's mean excess over its class so far, for each memory and component."""
+    counts = np.bincount(pairs.later, minlength=len(history))
+    tamed = (excess - MEAN_LOG).clip(-OUTLIER, OUTLIER)
+    sums = [np.bincount(pairs.later, column, len(history)) for column in tamed.T]
+    own = np.column_stack([*sums, counts]) / np.maximum(counts, 1)[:, None]  # the last is a weight
+    ranks, records = np.arange(len(history)) - history.firsts, []
+    for memory_days, class_weight in MEMORIES:
+        running = own.copy()
+        for rank in range(1, ranks.max() + 1):
+            rows = np.flatnonzero(ranks == rank)
+            fading = np.exp(-history.ages_days(rows - 1, rows) / memory_days)
+            running[rows] += fading[:, None] * running[rows - 1]
+        records.append(running[:, :-1] / (running[:, -1:] + class_weight))
+    return np.hstack(records)
+
+
+def _factors(records: Floats, traits: Ints, pairs: _Pairs, excess: Floats) -> Floats:
+    """By set: the excess that its record foretells, by ridge regression among objects like it."""
+    plain = np.eye(records.shape[1], len(COMPONENTS))
+    groups = class_codes(traits, (classes.REGIME, classes.SHAPE, classes.BEHAVIOUR))
+    factors, of_pairs = records @ plain, groups[pairs.earlier]
+    left = (excess - MEAN_LOG).clip(-2 * OUTLIER, 2 * OUTLIER) - factors[pairs.earlier]
+    for group in np.unique(of_pairs[of_pairs >= 0]):
+        members, shown = groups == group, records[pairs.earlier[of_pairs == group]]
+        shown -= shown.mean(axis=0)
+        ridge = PRIOR_PAIRS * RIDGE * np.eye(len(plain))
+        change = np.linalg.solve(shown.T @ shown + ridge, shown.T @ left[of_pairs == group])
+        factors[members] += records[members] @ change
+    return factors
+
+
+RIDGE = 0.1
