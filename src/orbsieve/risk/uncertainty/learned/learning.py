@@ -10,13 +10,19 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.risk.uncertainty.learned import classes
 from orbsieve.risk.uncertainty.learned.classes import AGES_DAYS, Level, Table, at_ages, class_codes
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS, History
+from orbsieve.risk.uncertainty.learned.file import DECIMALS, LEARNED, TYPICAL
 from orbsieve.risk.uncertainty.learned.manoeuvres import behaviours
+from orbsieve.risk.uncertainty.learned.model import OBJECTS, Basis, LearnedUncertainty
 from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.errors import InputError
+from orbsieve.support.times import from_us
 
 ONE_SIGMA = 0.6827
+FLOOR_KM = (0.02, 0.1, 0.02)  # about what debris sets that are hours apart differ by
 RECENT_DAYS = 60  # of a history; the atmosphere and the fleets change
 SETS_PER_OBJECT = 40  # the newest, after thinning
 THINNED_TO = "8h"
@@ -28,16 +34,13 @@ MEAN_LOG = -0.6  # of the size of an error in sigmas; −0.64 for a Gaussian
 OUTLIER = 3.0  # in that logarithm: a difference counts as at most 20 times the usual
 LEAST_OBJECTS, PRIOR_OBJECTS = 5, 5.0  # a class of the second size counts half against a wider one
 MEMORIES = ((5.0, 1.0), (0.7, 0.3))  # the days in which a set fades, and the class's weight in sets
-PRIOR_PAIRS = 3000.0  # with which the long memory counts as it is, and the short one not at all
+RIDGE = 300.0  # towards the long memory counting as it is, and the short one not at all
 
-
-class Lessons(NamedTuple):
-    table: Table
-    newest: Ints  # the row of each object's last set
-    behaviours: Ints  # by object
-    factors: Floats  # logarithms, by object and component
-    pairs: int
-    reach_days: float  # the age up to which there were differences to speak of
+_NO_HISTORY = (
+    "there is no history to learn from: no object has two element sets that are four hours to "
+    f"{GREATEST_AGE_DAYS:g} days apart; `orbsieve fetch --history DIR` builds one, and "
+    "`--uncertainty typical` needs none"
+)
 
 
 class _Pairs(NamedTuple):
@@ -65,28 +68,55 @@ def recent_sets(sets: pl.DataFrame) -> pl.DataFrame:
     return thinned.filter(pl.int_range(pl.len(), 0, -1).over("id") <= SETS_PER_OBJECT)
 
 
-def learn(history: History, prior: Table | None, threads: int | None = None) -> Lessons:
+def learn(
+    catalog: Catalog,
+    prior: Table | None,
+    floor_km: tuple[float, float, float] = FLOOR_KM,
+    threads: int | None = None,
+) -> LearnedUncertainty:
     """With a prior, only narrow classes are mended, so one fleet's history misleads no other.
 
-    Without one the classes are learned from nothing, and no object is.
+    Without one the classes are learned from nothing, and no object is: that makes `typical`.
     """
+    if catalog.element_sets.is_empty():
+        raise InputError(_NO_HISTORY)
+    history = History.of(recent_sets(catalog.element_sets))
     pairs, traits = _pairs(history, threads), classes.traits_of_sets(history.sets)
-    some = np.random.default_rng(0).permutation(len(pairs.earlier))[:PAIRS_FOR_CLASSES]
-    sample = pairs.take(np.sort(some))
+    if not len(pairs.later):
+        raise InputError(_NO_HISTORY)
+    some = np.random.default_rng(0).permutation(len(pairs.later))[:PAIRS_FOR_CLASSES]
+    sample, objects = pairs.take(np.sort(some)), OBJECTS.to_frame()
     levels = classes.NARROW if prior else (*classes.WIDE, *classes.NARROW)
     table = prior or Table.empty()
     table = table.plus(_class_terms(sample, sample.excess(table, traits), traits, levels))
-
-    records = _records(history, pairs, pairs.excess(table, traits))
-    excess = sample.excess(table, traits)
-    traits[:, classes.BEHAVIOUR] = shown = behaviours(history)
-    factors = _factors(records, traits, sample, excess)
     if prior:
+        excess = pairs.excess(table, traits)
+        records, excess = _records(history, pairs, excess), excess[np.sort(some)]
+        traits[:, classes.BEHAVIOUR] = behaviours(history)
+        factors = _factors(records, traits, sample, excess)
         excess -= factors[sample.earlier]
         table = table.plus(_class_terms(sample, excess, traits, classes.BY_BEHAVIOUR))
+        objects = _objects(catalog, history, traits[:, classes.BEHAVIOUR], factors)
+    basis = Basis(
+        from_us(int(history.epochs_us.min())),
+        from_us(int(history.epochs_us.max())),
+        int(history.objects[-1]) + 1,
+        len(history),
+        len(pairs.later),
+        round(float(np.quantile(pairs.ages_days, 0.99)), 1),
+    )
+    table = table._replace(terms=table.terms.round(DECIMALS) + 0.0)  # as a file holds them
+    return LearnedUncertainty(LEARNED if prior else TYPICAL, table, objects, basis, floor_km)
+
+
+def _objects(catalog: Catalog, history: History, shown: Ints, factors: Floats) -> pl.DataFrame:
+    """As of each object's last set."""
     newest = np.flatnonzero(np.diff(history.objects, append=-1))
-    reach_days = float(np.quantile(pairs.ages_days, 0.99)) if len(some) else 0.0
-    return Lessons(table, newest, shown[newest], factors[newest], len(pairs.earlier), reach_days)
+    indices = indices_of(catalog.ids, history.sets["id"].to_numpy()[newest])
+    behaviour = pl.Series(shown[newest]).replace(classes.ANY, None)
+    columns = [pl.Series(column).exp().round_sig_figs(3) for column in factors[newest].T]
+    known = [catalog.identities.gather(indices), behaviour == classes.MANOEUVRING, *columns]
+    return pl.DataFrame(dict(zip(OBJECTS, known, strict=True)), OBJECTS)
 
 
 def _pairs(history: History, threads: int | None) -> _Pairs:
@@ -163,10 +193,7 @@ def _factors(records: Floats, traits: Ints, pairs: _Pairs, excess: Floats) -> Fl
     for group in np.unique(of_pairs[of_pairs >= 0]):
         members, shown = groups == group, records[pairs.earlier[of_pairs == group]]
         shown -= shown.mean(axis=0)
-        ridge = PRIOR_PAIRS * RIDGE * np.eye(len(plain))
+        ridge = RIDGE * np.eye(len(plain))
         change = np.linalg.solve(shown.T @ shown + ridge, shown.T @ left[of_pairs == group])
         factors[members] += records[members] @ change
     return factors
-
-
-RIDGE = 0.1

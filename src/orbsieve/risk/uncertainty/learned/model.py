@@ -1,0 +1,154 @@
+"""A learned model: each object's errors as a function of the age of its element set."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from orbsieve.catalog.model import Catalog
+from orbsieve.risk.uncertainty.learned import classes
+from orbsieve.risk.uncertainty.learned.classes import ANY, MANOEUVRING, Table, at_ages
+from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
+from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
+from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.times import DAY_US, to_us
+
+OBJECTS = pl.Schema(
+    {"identity": pl.String(), "manoeuvres": pl.Boolean(), **dict.fromkeys(COMPONENTS, pl.Float64())}
+)
+GREATEST_KM = np.array([500.0, 500.0, 10_000.0, 500.0, 500.0])  # beyond them a sigma says nothing
+STALE_DAYS, STALE_DAYS_OF_CLASSES = 14, 365
+
+
+class Basis(NamedTuple):
+    """What a model was learned from."""
+
+    first_epoch: datetime
+    last_epoch: datetime
+    objects: int
+    sets: int
+    differences: int
+    greatest_age_days: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LearnedUncertainty:
+    """The errors of element sets by class and by object, for `uncertainty=` anywhere.
+
+    Attributes:
+        objects: A row for each object of the history: its `identity` (as a rule its catalogue
+            number), whether it `manoeuvres` (null if it was seen too little), and the factors by
+            which its five sigmas exceed those of its class.
+        basis: The epochs and the numbers of objects, sets and differences that it rests on.
+        floor_km: The least radial, in-track and cross-track sigmas.
+
+    Example:
+        >>> model = orbsieve.learn_uncertainty(orbsieve.synthetic_history(100))
+        >>> len(model.objects), model.write("model.json").name
+        (100, 'model.json')
+    """
+
+    name: str
+    table: Table
+    objects: pl.DataFrame
+    basis: Basis
+    floor_km: tuple[float, float, float]
+
+    def write(self, path: str | PathLike[str]) -> Path:
+        """Save the model as JSON, which `uncertainty=` and `--uncertainty` take."""
+        from orbsieve.risk.uncertainty.learned.file import write_model
+
+        write_model(self, Path(path))
+        return Path(path)
+
+    @property
+    def label(self) -> str:
+        return f"assumed:{self.name}"
+
+    @property
+    def greatest_age_days(self) -> float:
+        return self.basis.greatest_age_days
+
+    def __str__(self) -> str:
+        first, last, objects, sets, *_ = self.basis
+        return (
+            f"{self.name} (errors by {'object' if len(self.objects) else 'class'}, from {sets:,} "
+            f"element sets of {objects:,} objects, {first:%Y-%m-%d} to {last:%Y-%m-%d})"
+        )
+
+    def __repr__(self) -> str:
+        return f"<LearnedUncertainty: {self}>"
+
+    def sigmas_km(self, catalog: Catalog, indices: Ints, times_us: Ints) -> Floats:
+        """The `COMPONENTS`, along a new last axis."""
+        rows = catalog.sets_at(indices, times_us)
+        # An ephemeris gets its class's errors: its object's own were those of element sets.
+        records = np.where(rows >= 0, rows, len(catalog.element_sets) + indices)
+        used = np.zeros(len(catalog.element_sets) + len(catalog), bool)
+        used[records] = True
+        places = (np.cumsum(used) - 1)[records]
+        owners = np.empty(used.sum(), np.int64)
+        owners[places] = indices
+        sets, tabulated = np.split(used, [len(catalog.element_sets)])
+        traits = classes.traits_of_sets(catalog.element_sets.filter(sets))
+        own = self._rows_of(catalog, owners[: len(traits)])
+        traits[:, classes.BEHAVIOUR] = self._behaviours[own]
+        followed = np.flatnonzero(tabulated) - len(catalog.elements)
+        starts = [catalog.ephemerides[row].segments[:1] for row in followed]
+        states = [start[0].states_teme[0] if start else np.full(6, np.nan) for start in starts]
+        traits = np.vstack([traits, classes.traits_of_states(np.reshape(states, (-1, 6)))])
+        factors = self._log_factors[np.append(own, np.full(len(followed), -1))]
+
+        curves, kinds = self.table.curves(traits)
+        ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
+        logs = at_ages(curves, kinds[places], ages_days) + factors.take(places, axis=0)
+        return np.clip(np.exp(logs), np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM)
+
+    def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
+        return ric_covariances(sigmas_km, states_teme)
+
+    def manoeuvres(self, catalog: Catalog, indices: Ints) -> pl.Series:
+        rows = self._rows_of(catalog, np.arange(len(catalog)))
+        return self.objects["manoeuvres"].extend_constant(None, 1).gather(rows[indices])
+
+    def warnings(self, catalog: Catalog, first_us: int, last_us: int) -> Iterator[str]:
+        """What to tell whoever uses it for these objects between two times."""
+        after_days = (first_us - to_us(self.basis.last_epoch)) / DAY_US
+        before_days = (to_us(self.basis.first_epoch) - last_us) / DAY_US
+        days = max(after_days, before_days)
+        if days > (STALE_DAYS if len(self.objects) else STALE_DAYS_OF_CLASSES):
+            yield (
+                f"the {self.name} uncertainty is used {days:,.0f} days "
+                f"{'after' if after_days > 0 else 'before'} its data; drag and manoeuvres change, "
+                "so learn one from a history of that time with `orbsieve uncertainty`"
+            )
+        strangers = (self._rows_of(catalog, np.arange(len(catalog.elements))) < 0).sum()
+        if strangers and len(self.objects):
+            yield (
+                f"the history behind the uncertainty lacks {strangers:,} of the objects, which get "
+                "the errors of their classes"
+            )
+
+    def _rows_of(self, catalog: Catalog, indices: Ints) -> Ints:
+        """In `objects`; −1 for a stranger."""
+        wanted = catalog.identities.gather(indices).to_frame("identity")
+        known = self.objects.select("identity", row=pl.int_range(pl.len()))
+        found = wanted.join(known, "identity", "left", maintain_order="left")
+        return found["row"].fill_null(-1).to_numpy()
+
+    @cached_property
+    def _log_factors(self) -> Floats:
+        """With a last row for strangers."""
+        factors = self.objects.select(COMPONENTS).to_numpy().reshape(-1, len(COMPONENTS))
+        return np.log(np.vstack([factors, np.ones(len(COMPONENTS))]))
+
+    @cached_property
+    def _behaviours(self) -> Ints:
+        flags = self.objects["manoeuvres"].extend_constant(None, 1).cast(pl.Int64)
+        return (flags + (MANOEUVRING - 1)).fill_null(ANY).to_numpy()
