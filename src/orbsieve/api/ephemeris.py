@@ -4,6 +4,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from orbsieve.api.arguments import (
     DEFAULT_DAYS,
     Duration,
@@ -22,7 +24,9 @@ from orbsieve.output import itc
 from orbsieve.output.oem import write_oem
 from orbsieve.output.summary_text import counted, reading_warnings, short_time
 from orbsieve.output.tables import check_outputs
-from orbsieve.output.tabulate import tabulate
+from orbsieve.output.tabulate import tabulate, with_assumed_covariances
+from orbsieve.risk.uncertainty.models import Uncertainty, uncertainty_model
+from orbsieve.risk.uncertainty.sources import model_warnings
 from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.times import DAY_S
@@ -49,6 +53,7 @@ def write_ephemeris(
     strict: bool = False,
     as_of: Instant | None = None,
     links: Links | None = None,
+    uncertainty: Uncertainty | None = None,
 ) -> Path:
     """Write one object's trajectory as a CCSDS OEM, or in the Space Force's Modified ITC.
 
@@ -69,6 +74,8 @@ def write_ephemeris(
         strict: Stop at a bad record instead of skipping it.
         as_of: Ignore the records from after this time.
         links: Which object an ephemeris is, by its file or its name, as `{"plan.e": 25544}`.
+        uncertainty: As in `screen`. Its covariance is written for each state that has none, and
+            the file says that it is assumed.
 
     Returns:
         The path of the file.
@@ -85,10 +92,11 @@ def write_ephemeris(
         [7]
     """
     output, axes = Path(path), check_frame(frame)
-    kind = _check_format(format, output, axes)
+    kind = check_format(format, output, axes)
     step = _check_step(step_s, check_days(days))
     in_folder = kind == "itc" and output.is_dir()
-    given = catalog if isinstance(catalog, list | tuple) else [catalog]
+    model = None if uncertainty is None else uncertainty_model(uncertainty)
+    given = [*(catalog if isinstance(catalog, list | tuple) else [catalog]), uncertainty]
     inputs = [Path(each) for each in given if isinstance(each, str | PathLike)]
     check_outputs(None if in_folder else output, inputs=inputs)
 
@@ -101,12 +109,23 @@ def write_ephemeris(
     ephemeris, caveats = tabulate(chosen, trajectories, 0, step), _shortfalls(trajectories)
     if not ephemeris.segments:
         raise OptionError("; ".join([f"{id} has no states in the window", *caveats]))
+    comments = []
+    if model:
+        chosen = chosen.following(trajectories.timeline)
+        ephemeris, assumed_us = with_assumed_covariances(ephemeris, chosen, 0, model)
+        caveats += model_warnings(model, chosen, np.zeros_like(assumed_us), assumed_us)
+        if len(assumed_us):
+            comments.append(
+                f"ASSUMED covariance at {len(assumed_us):,} states, not measured: {model}."
+            )
     if in_folder:
         check_outputs(output := output / itc.itc_file_name(ephemeris), inputs=inputs)
     if kind == "itc":
-        caveats += itc.write_itc(ephemeris, output)
+        caveats += itc.write_itc(
+            ephemeris, output, "orbsieve" + "-assumed-covariance" * len(comments)
+        )
     else:
-        write_oem(ephemeris, axes, output, xml=kind == "oem-xml")
+        write_oem(ephemeris, axes, output, xml=kind == "oem-xml", comments=comments)
     caveats += frame_warnings(axes)
     for caveat in caveats:
         log.warning(caveat)
@@ -115,7 +134,7 @@ def write_ephemeris(
     return output
 
 
-def _check_format(format: str | None, path: Path, frame: str) -> str:
+def check_format(format: str | None, path: Path, frame: str) -> str:
     name = path.name.lower()
     usual = "oem-xml" if name.endswith(".xml") else "oem"
     if name.endswith(".itc") or (name.startswith("meme_") and not name.endswith((".oem", ".xml"))):

@@ -63,8 +63,18 @@ def states(
         >>> orbsieve.states(catalog, [[1], [2]], hours, frame="TEME").shape
         (2, 3, 6)
     """
-    axes, times_us = check_frame(frame), _times_us(times)
-    loaded = load_catalog(catalog)
+    axes = check_frame(frame)
+    loaded, indices, times_us, caveats = objects_and_times(catalog, ids, times)
+    teme, ageing = states_teme(loaded, indices, times_us)
+    issue_warnings(dict.fromkeys([*caveats, *ageing, *frame_warnings(axes)]))
+    return from_teme(axes, times_us.ravel(), teme.reshape(-1, 6)).reshape(teme.shape)
+
+
+def objects_and_times(
+    catalog: Source, ids: ArrayLike, times: object
+) -> tuple[Catalog, Ints, Ints, list[str]]:
+    """The catalogue, indices and times of one shape, and the caveats of the reading."""
+    times_us, loaded = _times_us(times), load_catalog(catalog)
     indices = _indices(loaded, ids)
     try:
         indices, times_us = np.broadcast_arrays(indices, times_us)
@@ -73,18 +83,20 @@ def states(
             f"ids of shape {indices.shape} do not pair with times of shape {times_us.shape}; "
             "for each object at every time, give the ids as a column, as in [[1], [2]]"
         ) from None
-    caveats = [] if loaded is catalog else reading_warnings(loaded)
-    found = np.full((*indices.shape, 6), np.nan)
+    return loaded, indices, times_us, [] if loaded is catalog else reading_warnings(loaded)
+
+
+def states_teme(catalog: Catalog, indices: Ints, times_us: Ints) -> tuple[Floats, list[str]]:
+    """NaN where there is none; and a warning if the elements are far from these times."""
+    found, caveats = np.full((*indices.shape, 6), np.nan), list[str]()
     years = times_us // (int(MAX_WINDOW_DAYS - 1) * DAY_US)
     for year in np.unique(years):
         some = years == year
         objects, places = np.unique(indices[some], return_inverse=True)
-        chosen, window = loaded.take(objects), _window_around(times_us[some])
+        chosen, window = catalog.take(objects), _window_around(times_us[some])
         caveats += filter(None, [chosen.age_warning(window)])
-        teme = _states_teme(Trajectories.of(chosen, window), places, times_us[some])
-        found[some] = from_teme(axes, times_us[some], teme)
-    issue_warnings(dict.fromkeys([*caveats, *frame_warnings(axes)]))
-    return found
+        found[some] = _within_spans(Trajectories.of(chosen, window), places, times_us[some])
+    return found, caveats
 
 
 def only_index(catalog: Catalog, id: int | str) -> int:
@@ -127,7 +139,7 @@ def _window_around(times_us: Ints) -> Window:
     return Window(from_us(start_us), (stop_us - start_us) / DAY_US)
 
 
-def _states_teme(trajectories: Trajectories, indices: Ints, times_us: Ints) -> Floats:
+def _within_spans(trajectories: Trajectories, indices: Ints, times_us: Ints) -> Floats:
     """NaN outside an object's spans."""
     times_s, spans = (times_us - trajectories.window.start_us) / 1e6, trajectories.spans
     found = np.full((len(times_s), 6), np.nan)

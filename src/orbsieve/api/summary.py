@@ -14,6 +14,7 @@ from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings
 from orbsieve.screening.job import Job
+from orbsieve.support.times import to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -54,10 +55,12 @@ def summarise(
         }
     )
     summary |= {"records": records_used(catalog, window), "caveats": caveat_rows(catalog)}
+    model = settings.assumptions.uncertainty
     summary["warnings"] = [
         *filter(None, [catalog.age_warning(window), _no_pairs_warning(job)]),
         *settings.warnings,
         *_absence_warnings(summary),
+        *(model.warnings(catalog, window.start_us, to_us(window.end)) if model else ()),
         *risk_warnings(events, catalog, settings.assumptions),
     ]
     return summary

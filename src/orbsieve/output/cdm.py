@@ -16,7 +16,7 @@ from orbsieve.ccsds.cdm.syntax import SYNTAXES
 from orbsieve.ccsds.cdm.write import PC_2D, PC_MAXIMUM, Header, message_tree
 from orbsieve.output.summary_text import CAUTION
 from orbsieve.risk.assumptions import Assumptions
-from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances
+from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances, with_velocity
 from orbsieve.screening.job import Region
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Floats, Ints
@@ -99,11 +99,13 @@ def _with_objects(
             name=event[f"name_{side + 1}"] or "",
             kind=event[f"object_type_{side + 1}"] or "",
             state_teme=states_teme[row, side],
-            covariance_ric=np.pad(covariance, (0, 6 - len(covariance))) if source else None,
+            covariance_ric=with_velocity(covariance) if source else None,
             is_calculated=source == EPHEMERIS,
             international_designator=designators[index] or "",
             ephemeris_name=files[index],
-            covariance_comment=_covariance_comment(source, assumptions),
+            covariance_comment=_covariance_comment(
+                source, covariance, event.get(f"manoeuvres_{side + 1}"), assumptions
+            ),
         )
 
     for start in range(0, len(events), ROWS_AT_ONCE):
@@ -166,9 +168,16 @@ def _comments(event: Event) -> Iterator[str]:
         yield "A covariance is not positive definite, and was remediated for COLLISION_PROBABILITY."
 
 
-def _covariance_comment(source: str | None, assumptions: Assumptions) -> str:
+def _covariance_comment(
+    source: str | None, covariance: Floats, manoeuvres: bool | None, assumptions: Assumptions
+) -> str:
     if source is None:
         return "NO COVARIANCE is known. The zeros only fill fields that the standard requires."
     if source == EPHEMERIS:
         return "Covariance interpolated from the ephemeris."
-    return f"ASSUMED covariance, not measured, of the position alone: {assumptions.uncertainty}."
+    model, extent = (
+        assumptions.uncertainty,
+        "" if covariance[3:].any() else ", of the position alone",
+    )
+    burns = " The object manoeuvres." if manoeuvres else ""
+    return f"ASSUMED covariance, not measured{extent}: {model}.{burns}"

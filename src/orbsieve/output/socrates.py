@@ -9,7 +9,7 @@ import polars as pl
 from orbsieve.output.tables import table_format, write_batches
 from orbsieve.risk.pc2d.maximum import ASPECT_RATIO, dilution_km, maximum_probability
 from orbsieve.risk.pc2d.probability import probability_2d
-from orbsieve.risk.uncertainty.models import MODELS
+from orbsieve.risk.uncertainty.models import SOCRATES
 from orbsieve.support.arrays import Floats
 from orbsieve.support.errors import OptionError
 
@@ -29,7 +29,7 @@ def write_socrates(
 
 def _aspect_ratio(states_teme: Floats) -> Floats:
     """Of the two objects' ellipsoids, projected on the encounter plane: from 1 head-on to 3."""
-    ellipsoid = np.diag(np.square(MODELS["socrates"].sigmas_km))
+    ellipsoid = np.diag(np.square(SOCRATES.at_epoch_km))
     covariances = np.broadcast_to(ellipsoid, (len(states_teme), 2, 3, 3))
     found = probability_2d(states_teme, covariances, np.full(len(states_teme), 0.001))
     return np.nan_to_num(found.aspect_ratio, nan=ASPECT_RATIO)

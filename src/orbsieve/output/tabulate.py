@@ -6,6 +6,8 @@ import numpy as np
 
 from orbsieve.catalog.ephemerides.model import Covariances, Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
+from orbsieve.risk.uncertainty.models import UncertaintyModel
+from orbsieve.risk.uncertainty.sources import with_velocity
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.trajectory.tables.covariance import covariances_teme
 from orbsieve.trajectory.tables.packed import segment_states
@@ -33,6 +35,23 @@ def tabulate(catalog: Catalog, trajectories: Trajectories, index: int, step_s: f
         )
     id, name, designator, source, _ = catalog.objects.row(index)
     return Ephemeris(id, name, designator, source, tuple(segments))
+
+
+def with_assumed_covariances(
+    ephemeris: Ephemeris, catalog: Catalog, index: int, model: UncertaintyModel
+) -> tuple[Ephemeris, Ints]:
+    """With the model's covariance at each state that has none; and the times of those."""
+    segments, assumed_us = [], [np.empty(0, np.int64)]
+    for segment in ephemeris.segments:
+        lacking = ~np.isin(segment.times_us, segment.covariances.times_us)
+        times_us = segment.times_us[lacking]
+        sigmas_km = model.sigmas_km(catalog, np.full(len(times_us), index), times_us)
+        ric = model.ric(sigmas_km, segment.states_teme[lacking])
+        assumed = Covariances.of(times_us, with_velocity(ric), "RIC")
+        both = Covariances.sorted(segment.covariances.runs + assumed.runs)
+        segments.append(replace(segment, covariances=both))
+        assumed_us.append(times_us)
+    return replace(ephemeris, segments=tuple(segments)), np.concatenate(assumed_us)
 
 
 def _grid_us(start_s: float, end_s: float, step_us: int) -> Ints:

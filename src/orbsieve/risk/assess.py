@@ -1,30 +1,19 @@
 """The probabilities of single minima of the distance, and what a reader should know of them."""
 
+import math
+
 import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.risk.columns import COVARIANCE_COLUMNS, MANOEUVRE_COLUMNS, SIGMA_COLUMNS
 from orbsieve.risk.pc2d.maximum import maximum_probability
 from orbsieve.risk.ranking import DOCKED, UNRESOLVED, best_pc
 from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS
 from orbsieve.risk.uncertainty.models import UncertaintyModel
+from orbsieve.risk.uncertainty.sources import beyond_ages
 from orbsieve.support.arrays import Floats
-
-COVARIANCE_COLUMNS = pl.Schema(
-    {
-        "pc": pl.Float64(),
-        "pc_doubtful": pl.Boolean(),
-        "pc_3d": pl.Float64(),
-        "pc_mended": pl.Boolean(),
-        "covariance_1": pl.String(),
-        "covariance_2": pl.String(),
-        "minima": pl.Int64(),
-        "tca_riskiest": pl.Datetime("us", "UTC"),
-        "pc_total": pl.Float64(),
-        "covariance_coarse": pl.Boolean(),
-    }
-)
 
 _LISTED_IDS = 5
 
@@ -65,7 +54,8 @@ def with_probabilities(
 
 def tidied(events: pl.DataFrame) -> pl.DataFrame:
     """With the columns in the order in which they are written."""
-    return events.select(pl.exclude("share", *SIZE_COLUMNS), *SIZE_COLUMNS)
+    last = *SIZE_COLUMNS, *SIGMA_COLUMNS, *MANOEUVRE_COLUMNS
+    return events.select(pl.exclude("share", *last), *last)
 
 
 def risk_warnings(
@@ -92,6 +82,9 @@ def risk_warnings(
         "a radius is inferred from a radar cross-section, which understates an object with "
         "panels or booms": pl.col("hbr_source").str.contains(FROM_RCS, literal=True),
     }
+    if model and math.isfinite(model.greatest_age_days):
+        ages = pl.max_horizontal(pl.col("age_1_days", "age_2_days").abs())
+        counted[beyond_ages(model)] = ages > model.greatest_age_days
     sums = {text: test.sum() for text, test in counted.items()}
     total, *counts = events.lazy().select(pl.len(), **sums).collect(engine="streaming").row(0)
     for text, count in zip(counted, counts, strict=True):

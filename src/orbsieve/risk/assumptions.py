@@ -12,7 +12,7 @@ from orbsieve.catalog.model import Catalog
 from orbsieve.ccsds.cdm.radius import radius_fault
 from orbsieve.risk.sizes.files import listed_sizes, read_sizes
 from orbsieve.risk.sizes.objects import DEFAULTS, FROM_NASA, FROM_RCS, GIVEN, SIZES, object_sizes
-from orbsieve.risk.uncertainty.models import UncertaintyModel, uncertainty_model
+from orbsieve.risk.uncertainty.models import Uncertainty, UncertaintyModel, uncertainty_model
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import OptionError
 
@@ -33,7 +33,7 @@ class Assumptions:
         cls,
         hbr_m: float | None = None,
         radii: Radii | None = None,
-        uncertainty: str | Sequence[float] | None = None,
+        uncertainty: Uncertainty | None = None,
     ) -> "Assumptions":
         """From the user's options, which are checked; `radii` are files or mappings."""
         sources = radii if isinstance(radii, list | tuple) else [] if radii is None else [radii]

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
+from orbsieve.risk.columns import MANOEUVRE_COLUMNS, SIGMA_COLUMNS
 from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.ranking import DOCKED
@@ -35,10 +36,16 @@ def covariance_columns(
     radii_km = events["hbr_m"].to_numpy() / 1000
     pc_2d, coarse = Pc2d.blank(len(events)), np.zeros(len(events), bool)
     pc_3d, share = np.full((2, len(events)), np.nan)
+    sigmas_km = np.full((len(events), 2, 3), np.nan)
+
+    def with_sigmas(rows: Ints) -> Floats:
+        ric = covariances.ric(rows)
+        sigmas_km[rows] = np.sqrt(np.abs(ric.diagonal(axis1=2, axis2=3)[..., :3]))
+        return ric
 
     def in_2d(rows: Ints) -> None:
-        states = states_teme.take(rows, axis=0)
-        pc_2d.put(rows, probability_2d(states, covariances.ric(rows), radii_km[rows]))
+        ric = with_sigmas(rows)
+        pc_2d.put(rows, probability_2d(states_teme.take(rows, axis=0), ric, radii_km[rows]))
 
     def try_steps(rows: Ints) -> None:
         coarse[rows] = _is_coarse(covariances, rows, states_teme[rows], radii_km[rows], pc_2d.pc)
@@ -50,12 +57,15 @@ def covariance_columns(
 
     with thread_pool(threads) as pool:
 
-        def in_tasks(work: Callable[[Ints], None], rows: Ints, size: int) -> None:
+        def in_tasks(work: Callable[[Ints], object], rows: Ints, size: int) -> None:
             list(pool.map(work, (rows[at : at + size] for at in range(0, len(rows), size))))
 
         in_tasks(in_2d, complete := covariances.complete, ROWS_2D)
         given = covariances.given
         in_tasks(try_steps, complete[(given[:, 0] | given[:, 1])[complete]], ROWS_2D)
+        if not model:
+            in_tasks(with_sigmas, np.flatnonzero(given[:, 0] != given[:, 1]), ROWS_2D)
+            sigmas_km[~given] = np.nan
         doubtful = pc_2d.invalid | coarse
         in_tasks(in_3d, np.flatnonzero(doubtful & ~docked), ROWS_3D)
 
@@ -67,6 +77,12 @@ def covariance_columns(
         "covariance_1": covariances.labels(0),
         "covariance_2": covariances.labels(1),
     }
+    measures = [*sigmas_km.reshape(-1, 6).T, *pc_2d[1:4]]
+    for name, values in zip(SIGMA_COLUMNS, measures, strict=True):
+        columns[name] = pl.Series(values, nan_to_null=True)
+    if model:
+        for name, objects in zip(MANOEUVRE_COLUMNS, indices.T, strict=True):
+            columns[name] = model.manoeuvres(catalog, objects)
     both = columns["covariance_1"].is_not_null() & columns["covariance_2"].is_not_null()
     flags = {"pc_doubtful": doubtful, "pc_mended": pc_2d.remediated, "covariance_coarse": coarse}
     for name, raised in flags.items():

@@ -6,12 +6,13 @@ import polars as pl
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.risk.assess import with_probabilities
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.risk.columns import SIGMA_COLUMNS
 from orbsieve.support.arrays import Floats
 from orbsieve.trajectory.trajectories import Trajectories
 
 _OF_ONE_MINIMUM = (
     *("tca", "miss_km", "speed_km_s", "pc_max", "pc", "pc_doubtful", "pc_3d", "pc_mended"),
-    *("covariance_1", "covariance_2", "covariance_coarse"),
+    *("covariance_1", "covariance_2", "covariance_coarse", *SIGMA_COLUMNS),
 )
 
 

@@ -65,13 +65,16 @@ def _a_day_before(sets: pl.DataFrame, factors: Floats, rng: np.random.Generator)
     sinking_km = DRAG_SHARE * growth * axis_km + LEAST_SINKING_KM
     surprises_km = rng.normal(size=(5, len(sets))) * factors
     # Nature's surprises never outweigh the drag itself.
-    growth += np.where(
-        burns, BURN_KM * surprises_km[0], np.maximum(sinking_km * surprises_km[0], -growth * axis_km)
-    ) / axis_km  # fmt: skip
+    natural_km = np.maximum(sinking_km * surprises_km[0], -growth * axis_km)
+    growth += np.where(burns, BURN_KM * surprises_km[0], natural_km) / axis_km
     xi, eta, tilt, swing = SHIFT_KM * surprises_km[1:] / axis_km
 
     perigee = orbits["perigee"] + orbits["perigee_rate"] * t
-    latitude = perigee + orbits["anomaly"] + (orbits["anomaly_rate"] - 0.75 * orbits["motion"] * growth) * t
+    latitude = (
+        perigee
+        + orbits["anomaly"]
+        + (orbits["anomaly_rate"] - 0.75 * orbits["motion"] * growth) * t
+    )
     vector = orbits["eccentricity"] * np.exp(1j * perigee) + xi + 1j * eta
     angles = {
         "node_deg": orbits["node"] + orbits["node_rate"] * t + swing,

@@ -39,6 +39,14 @@ def command(
     ] = None,
     as_of: record_options.AsOf = None,
     links: record_options.Links = None,
+    uncertainty: Annotated[
+        str | None,
+        typer.Option(
+            "--uncertainty",
+            metavar="MODEL",
+            help="Write this model's covariance, as in `screen`, for the states that have none.",
+        ),
+    ] = None,
 ) -> None:
     """Write one object's trajectory as a CCSDS OEM, or in the Space Force's Modified ITC."""
     from orbsieve.api.ephemeris import EphemerisFormat, write_ephemeris
@@ -57,4 +65,5 @@ def command(
         strict=strict,
         as_of=as_of,
         links=links,
+        uncertainty=uncertainty,
     )

@@ -1,5 +1,6 @@
 """The 2-D probability of many encounters."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,9 @@ class Pc2d(NamedTuple):
     """What rectilinear motion gives, by encounter."""
 
     pc: Floats  # NaN where there is no relative velocity, and so no encounter plane
-    aspect_ratio: Floats  # of the combined uncertainty in the encounter plane
+    sigma_major_km: Floats  # of the combined uncertainty in the encounter plane
+    sigma_minor_km: Floats
+    sigma_angle_deg: Floats  # from the miss vector to the major axis, about the relative velocity
     slow: Bools
     curvilinear: Bools
     remediated: Bools
@@ -27,6 +30,10 @@ class Pc2d(NamedTuple):
         """Where the assumptions of the method fail."""
         return self.slow | self.curvilinear
 
+    @property
+    def aspect_ratio(self) -> Floats:
+        return self.sigma_major_km / self.sigma_minor_km
+
     def maximum(self, miss_km: Floats, radii_km: Floats) -> Floats:
         """Alfano's maximum, for the uncertainty's own shape if that is longer than the usual."""
         aspect_ratio = np.fmax(self.aspect_ratio, ASPECT_RATIO)
@@ -34,7 +41,7 @@ class Pc2d(NamedTuple):
 
     @classmethod
     def blank(cls, count: int) -> "Pc2d":
-        return cls(np.full(count, np.nan), np.full(count, np.nan), *np.zeros((3, count), bool))
+        return cls._make([*np.full((4, count), np.nan), *np.zeros((3, count), bool)])
 
     def put(self, rows: Ints | Bools, part: "Pc2d") -> None:
         for column, values in zip(self, part, strict=True):
@@ -82,7 +89,8 @@ def _fill(
         radius_km = radii_km[row]
         plane = encounter_plane(first, second, radius_km)
         out.pc[row] = disc_probability(plane.gaussian, radius_km)
-        out.aspect_ratio[row] = plane.gaussian.sigma_major / plane.gaussian.sigma_minor
+        along, across, out.sigma_major_km[row], out.sigma_minor_km[row] = plane.gaussian
+        out.sigma_angle_deg[row] = math.degrees(math.atan(-across / along)) if across else 0.0
         out.slow[row] = is_slow(first, second, radius_km)
         out.curvilinear[row] = is_curvilinear(first, second, plane, radius_km)
         out.remediated[row] = plane.floored

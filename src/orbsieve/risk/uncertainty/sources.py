@@ -13,7 +13,7 @@ EPHEMERIS = "ephemeris"
 
 
 class EventCovariances:
-    """For the objects `indices[n, 2]` at the times `tca_us[n]`. An ephemeris's own comes first."""
+    """For objects `indices[n, sides]` at times `tca_us[n]`. An ephemeris's own comes first."""
 
     def __init__(
         self,
@@ -23,12 +23,10 @@ class EventCovariances:
         tca_us: Ints,
         states_teme: Floats,
     ) -> None:
-        self._model = model
+        self._model, self._states_teme = model, states_teme
         self._places, self._given = _from_ephemerides(catalog, indices, tca_us, states_teme)
         if model:
-            self._ages_days = (
-                tca_us[:, None] - catalog.epochs_at(indices, tca_us[:, None])
-            ) / DAY_US
+            self._sigmas_km = model.sigmas_km(catalog, indices, tca_us[:, None])
 
     @property
     def given(self) -> Bools:
@@ -45,27 +43,33 @@ class EventCovariances:
         return names.gather((self._places[:, side] >= 0).astype(np.uint32))
 
     def ric(self, rows: Ints) -> Floats:
-        """`[rows, 2, k, k]`, where k is 3 if no ephemeris gives any. Zero stands for none."""
-        return self._matrices(rows, self._given.ric, 6 if len(self._given.ric) else 3)
+        """`[rows, sides, k, k]`; k is 3 if all are of the position alone. Zero stands for none."""
+        return self._matrices(rows, self._given.ric)
 
     def leaning(self, rows: Ints, toward: int) -> Floats:
         """Those of the positions, had each been interpolated nearer to one of its neighbours."""
-        return self._matrices(rows, self._given.leanings[:, toward], 3)
+        return self._matrices(rows, self._given.leanings[:, toward])[..., :3, :3]
 
     def coarse(self, rows: Ints) -> Bools:
         """Whether either lies between neighbours that say nothing of it."""
         return np.asarray(np.append(self._given.coarse, False)[self._places[rows]].any(axis=1))
 
-    def _matrices(self, rows: Ints, given: Floats, size: int) -> Floats:
-        matrices = np.zeros((len(rows), 2, size, size))
+    def _matrices(self, rows: Ints, given: Floats) -> Floats:
         if self._model:
-            variances = self._model.variances_km2(self._ages_days.take(rows, axis=0))
-            for axis in range(3):
-                matrices[:, :, axis, axis] = variances[..., axis]
+            sigmas_km = self._sigmas_km.take(rows, axis=0)
+            matrices = self._model.ric(sigmas_km, self._states_teme.take(rows, axis=0))
+        else:
+            matrices = np.zeros((len(rows), self._places.shape[1], 3, 3))
         if len(given):
-            places = self._places[rows]
-            matrices[places >= 0] = given[places[places >= 0]]
+            size, places = given.shape[-1], self._places[rows]
+            matrices = with_velocity(matrices)
+            matrices[places >= 0, :size, :size] = given[places[places >= 0]]
         return matrices
+
+
+def with_velocity(matrices: Floats) -> Floats:
+    """As 6 × 6. Zeros for the velocity say that a covariance is of the position alone."""
+    return np.pad(matrices, [(0, 0)] * (matrices.ndim - 2) + [(0, 6 - matrices.shape[-1])] * 2)
 
 
 def _from_ephemerides(
@@ -86,3 +90,23 @@ def _from_ephemerides(
     covered = np.flatnonzero(np.isfinite(given.ric).all(axis=(1, 2)))
     places[rows[covered], sides[covered]] = covered
     return places, given
+
+
+def model_warnings(
+    model: UncertaintyModel, catalog: Catalog, indices: Ints, times_us: Ints
+) -> list[str]:
+    """What to tell whoever uses a model for these objects, each at its time."""
+    if not len(indices):
+        return []
+    found = list(model.warnings(catalog.take(indices), int(times_us.min()), int(times_us.max())))
+    ages_days = np.abs(times_us - catalog.epochs_at(indices, times_us)) / DAY_US
+    if older := (ages_days > model.greatest_age_days).sum():
+        found.append(f"at {older:,} of {len(indices):,} times {beyond_ages(model)}")
+    return found
+
+
+def beyond_ages(model: UncertaintyModel) -> str:
+    return (
+        f"an element set is older than the {model.greatest_age_days:g} days that the uncertainty "
+        "was learned over, so its errors are extrapolated"
+    )

@@ -78,10 +78,10 @@ class History:
         wanted = line[rows] + offset_days
         after = np.searchsorted(line, wanted).clip(max=len(line) - 1)
         before = (after - 1).clip(0)
-        return np.where(wanted - line[before] < line[after] - wanted, before, after)
+        return np.asarray(np.where(wanted - line[before] < line[after] - wanted, before, after))
 
     def time_at_s(self, latitude: float) -> Floats:
-        """When each set passes this mean argument of latitude, within half an orbit of its epoch."""
+        """When each set passes this mean argument of latitude, nearest to its epoch."""
         orbits = self.propagator.orbits
         turn = (latitude - orbits["perigee"] - orbits["anomaly"] + math.pi) % math.tau - math.pi
         return np.asarray(orbits["epoch_s"] + 60 * turn / orbits["motion"])

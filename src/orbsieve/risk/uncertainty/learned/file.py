@@ -48,7 +48,9 @@ def write_model(model: LearnedUncertainty, path: Path) -> None:
     }
     compact = json.JSONEncoder(separators=(",", ":")).encode
     entries = [f'"{key}": {json.dumps(value)}' for key, value in head.items()]
-    entries += [f'"{key}": [\n' + ",\n".join(map(compact, rows)) + "]" for key, rows in lists.items()]
+    entries += [
+        f'"{key}": [\n' + ",\n".join(map(compact, rows)) + "]" for key, rows in lists.items()
+    ]
     with replacing(path) as scratch:
         scratch.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="ascii")
 
@@ -73,7 +75,14 @@ def read_model(path: Path, name: str = LEARNED) -> LearnedUncertainty:
     for key, read in parts.items():
         try:
             found.append(read(data[key]))
-        except (KeyError, IndexError, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
+        except (
+            KeyError,
+            IndexError,
+            TypeError,
+            ValueError,
+            OverflowError,
+            pl.exceptions.PolarsError,
+        ):
             cause = f"the model's '{key}' is missing or damaged; learn the model again"
             raise InputError(cause, source) from None
     return LearnedUncertainty(name, *found)
@@ -87,7 +96,9 @@ def _require(holds: object) -> None:
 def _table(rows: Any) -> Table:
     traits = np.array([row[0] for row in rows], np.int64)
     terms = np.array([row[1] for row in rows], np.float64)
-    _require(traits.shape[1:] == (len(TRAIT_NAMES),) and terms.shape[1:] == Table.empty().terms.shape[1:])
+    _require(
+        traits.shape[1:] == (len(TRAIT_NAMES),) and terms.shape[1:] == Table.empty().terms.shape[1:]
+    )
     _require(traits.min() >= 0 and traits.max() < classes.RADIX)
     _require(np.abs(terms).max() < _GREATEST_LOG)
     return Table.empty().plus(Table(classes.class_codes(traits), terms))

@@ -52,7 +52,7 @@ class _Pairs(NamedTuple):
     logs: Floats  # of the size of each component
 
     def take(self, rows: Ints) -> "_Pairs":
-        return _Pairs._make(column[rows] for column in self)  # type: ignore[misc]
+        return _Pairs._make(column[rows] for column in self)
 
     def excess(self, table: Table, traits: Ints) -> Floats:
         curves, kinds = table.curves(traits)
@@ -86,7 +86,7 @@ def learn(
         raise InputError(_NO_HISTORY)
     some = np.random.default_rng(0).permutation(len(pairs.later))[:PAIRS_FOR_CLASSES]
     sample, objects = pairs.take(np.sort(some)), OBJECTS.to_frame()
-    levels = classes.NARROW if prior else (*classes.WIDE, *classes.NARROW)
+    levels = classes.NARROW if prior else (*classes.WIDE, *classes.NARROW[:-1])
     table = prior or Table.empty()
     table = table.plus(_class_terms(sample, sample.excess(table, traits), traits, levels))
     if prior:

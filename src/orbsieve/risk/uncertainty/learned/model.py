@@ -108,7 +108,7 @@ class LearnedUncertainty:
         curves, kinds = self.table.curves(traits)
         ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
         logs = at_ages(curves, kinds[places], ages_days) + factors.take(places, axis=0)
-        return np.clip(np.exp(logs), np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM)
+        return np.asarray(np.exp(logs).clip(np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM))
 
     def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
         return ric_covariances(sigmas_km, states_teme)
@@ -146,7 +146,7 @@ class LearnedUncertainty:
     def _log_factors(self) -> Floats:
         """With a last row for strangers."""
         factors = self.objects.select(COMPONENTS).to_numpy().reshape(-1, len(COMPONENTS))
-        return np.log(np.vstack([factors, np.ones(len(COMPONENTS))]))
+        return np.asarray(np.log(np.vstack([factors, np.ones(len(COMPONENTS))])))
 
     @cached_property
     def _behaviours(self) -> Ints:
