@@ -23,13 +23,16 @@ if TYPE_CHECKING:
     from orbsieve.api.screener import Screener
     from orbsieve.api.states import states
     from orbsieve.api.study import Validation, calibrate, validate
+    from orbsieve.api.uncertainty import covariances, learn_uncertainty
     from orbsieve.catalog.model import Catalog
     from orbsieve.catalog.read import read_catalog
     from orbsieve.catalog.synthetic import synthetic_catalog
     from orbsieve.output.saved import read_table
     from orbsieve.paths.zonal.buffers import Buffers
     from orbsieve.risk.probability import Probability, collision_probability
+    from orbsieve.risk.uncertainty.learned.model import LearnedUncertainty
     from orbsieve.study.moid import Moid
+    from orbsieve.study.synthetic_history import synthetic_history
 
 __version__ = "0.2.0"
 
@@ -38,6 +41,7 @@ __all__ = [
     "Catalog",
     "FilteredPairs",
     "InputError",
+    "LearnedUncertainty",
     "Moid",
     "OptionError",
     "OrbsieveError",
@@ -50,15 +54,18 @@ __all__ = [
     "calibrate",
     "catalog_info",
     "collision_probability",
+    "covariances",
     "estimate_moid",
     "fetch",
     "filter_pairs",
+    "learn_uncertainty",
     "moid",
     "read_catalog",
     "read_table",
     "screen",
     "states",
     "synthetic_catalog",
+    "synthetic_history",
     "validate",
     "write_ephemeris",
     "write_report",
@@ -68,6 +75,7 @@ _HOMES = {
     "Buffers": "paths.zonal.buffers",
     "Catalog": "catalog.model",
     "FilteredPairs": "api.pairs",
+    "LearnedUncertainty": "risk.uncertainty.learned.model",
     "Moid": "study.moid",
     "Probability": "risk.probability",
     "Screener": "api.screener",
@@ -77,15 +85,18 @@ _HOMES = {
     "calibrate": "api.study",
     "catalog_info": "api.info",
     "collision_probability": "risk.probability",
+    "covariances": "api.uncertainty",
     "estimate_moid": "api.moid",
     "fetch": "api.fetch",
     "filter_pairs": "api.pairs",
+    "learn_uncertainty": "api.uncertainty",
     "moid": "api.moid",
     "read_catalog": "catalog.read",
     "read_table": "output.saved",
     "screen": "api.screen",
     "states": "api.states",
     "synthetic_catalog": "catalog.synthetic",
+    "synthetic_history": "study.synthetic_history",
     "validate": "api.study",
     "write_ephemeris": "api.ephemeris",
     "write_report": "api.report",

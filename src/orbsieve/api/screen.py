@@ -19,6 +19,7 @@ from orbsieve.api.settings import Propagator, Settings
 from orbsieve.catalog.read import Source
 from orbsieve.catalog.select import Selectors
 from orbsieve.risk.assumptions import Radii
+from orbsieve.risk.uncertainty.models import Uncertainty
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Method
 from orbsieve.support.notes import issue_warnings, log
@@ -43,7 +44,7 @@ def screen(
     volume_shape: Literal["box", "ellipsoid"] = "box",
     hbr_m: float | None = None,
     radii: Radii | None = None,
-    uncertainty: str | Sequence[float] | None = None,
+    uncertainty: Uncertainty | None = None,
     sort: Order | None = None,
     max_miss_km: float | None = None,
     min_pc: float | None = None,
@@ -80,8 +81,9 @@ def screen(
         hbr_m: The combined hard-body radius of a pair.
         radii: Radii of single objects in metres, by id: a mapping, a CSV file, NASA's table or
             the SATCAT; or a list of these, of which the first that has an object counts.
-        uncertainty: A covariance to assume for objects that have none: a model's name, or radial,
-            in-track and cross-track sigmas in km, and optionally their growth in km a day.
+        uncertainty: A covariance to assume for objects that have none: a model from
+            `learn_uncertainty` or its file, "typical", "socrates", or radial, in-track and
+            cross-track sigmas in km, and optionally their growth in km a day.
         sort: By default "time", or "distance" if `top` is given.
         max_miss_km: Keep only the events that are this close.
         min_pc: Keep only those this probable, by `pc_total`, or without one by `pc_max`.

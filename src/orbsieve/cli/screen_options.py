@@ -88,8 +88,8 @@ SCREEN = {
             RISK,
             "--uncertainty",
             "MODEL",
-            "Assume a covariance for objects that have none: a model's name, such as 'socrates', "
-            "or sigmas R,I,C in km.",
+            "Assume a covariance for objects that have none: a file from `orbsieve uncertainty`, "
+            "'typical', 'socrates', or sigmas R,I,C in km.",
         ),
     ],
     "sort": Annotated[
