@@ -10,7 +10,8 @@ def turn_states(chords: Floats, places: Ints, shares: Floats, states: Floats) ->
     """Each row is turned by `chords[place, 0] + share * chords[place, 1]`. One may serve all."""
     given = np.ascontiguousarray(states, float).reshape(-1, 6)
     if len(places) != len(given):
-        places, shares = (np.broadcast_to(each, len(given)).copy() for each in (places, shares))
+        places = np.broadcast_to(places, len(given)).copy()
+        shares = np.broadcast_to(shares, len(given)).copy()
     turned = np.empty_like(given)
     _turn(chords, places, shares, given, turned)
     return turned
