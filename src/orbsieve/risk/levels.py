@@ -1,0 +1,100 @@
+"""How bad an event is, in one word, and what that word rests on."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+from numpy import format_float_scientific
+
+from orbsieve.risk.ranking import UNRESOLVED, best_pc
+from orbsieve.support.errors import OptionError
+
+Level = Literal["red", "yellow", "green"]
+LevelsOption = str | Sequence[float]
+LEVELS: tuple[Level, ...] = ("red", "yellow", "green")  # the worst first
+
+COVARIANCE, ASSUMED, MAXIMUM, UNSETTLED = BASES = ("covariance", "assumed", "pc_max", "unresolved")
+"""Of a level. It is `unresolved` where no method is valid, so that `pc_max` only stands in."""
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The probabilities from which an event is red, and yellow. The defaults are NASA's."""
+
+    red: float = 1e-4
+    yellow: float = 1e-7
+
+    @classmethod
+    def of(cls, levels: LevelsOption | None) -> "Levels":
+        """From `"1e-4,1e-7"` or two numbers."""
+        if levels is None:
+            return cls()
+        try:
+            red, yellow = map(float, levels.split(",") if isinstance(levels, str) else levels)
+        except (TypeError, ValueError):
+            red = yellow = 0.0
+        if not 0 < yellow <= red <= 1:
+            raise OptionError(
+                "levels are the probabilities from which an event is red and yellow, in that "
+                f"order, such as 1e-4,1e-7; not {levels!r}"
+            )
+        return cls(red, yellow)
+
+    def of_probability(self, pc: pl.Expr, basis: pl.Expr) -> pl.Expr:
+        """Null without a probability. What could not be judged is never green."""
+        return (
+            pl.when(pc >= self.red)
+            .then(pl.lit("red"))
+            .when((pc >= self.yellow) | (basis == UNSETTLED))
+            .then(pl.lit("yellow"))
+            .when(pc < self.yellow)
+            .then(pl.lit("green"))
+        )
+
+    def __str__(self) -> str:
+        red, yellow = (format_float_scientific(pc, trim="-") for pc in (self.red, self.yellow))
+        return f"red from {red}, green under {yellow}"
+
+
+def with_levels(
+    table: pl.DataFrame, levels: Levels, assumed: pl.Expr | None = None
+) -> pl.DataFrame:
+    """With `level` and `level_basis`. A screening's own columns tell what was `assumed`."""
+    if assumed is None:
+        assumed = pl.any_horizontal(pl.col("^covariance_[12]$").str.starts_with("assumed"), False)
+    basis = _basis(table.columns, assumed)
+    level = levels.of_probability(best_pc(table.columns), basis)
+    return table.lazy().with_columns(level=level, level_basis=basis).collect()
+
+
+def count_levels(table: pl.DataFrame, column: str = "level") -> dict[str, int]:
+    return {level: int((table[column] == level).sum()) for level in LEVELS}
+
+
+def severity(level: pl.Expr) -> pl.Expr:
+    """0 for green, 2 for red."""
+    return level.replace_strict(LEVELS, (2, 1, 0), default=None, return_dtype=pl.Int8)
+
+
+def reaching(level: Level) -> tuple[Level, ...]:
+    """That level and the worse ones."""
+    return LEVELS[: LEVELS.index(level) + 1]
+
+
+def _basis(columns: Container[str], assumed: pl.Expr) -> pl.Expr:
+    judged = best_pc({name for name in ("pc", "pc_doubtful", "pc_3d") if name in columns})
+    is_maximum = judged.is_null()
+    if "covariance_coarse" in columns:
+        is_maximum |= pl.col("covariance_coarse").fill_null(False)
+    return (
+        pl.when(best_pc(columns).is_null())
+        .then(None)
+        .when(UNRESOLVED if "pc_doubtful" in columns and "pc_3d" in columns else pl.lit(False))
+        .then(pl.lit(UNSETTLED))
+        .when(is_maximum)
+        .then(pl.lit(MAXIMUM))
+        .when(assumed)
+        .then(pl.lit(ASSUMED))
+        .otherwise(pl.lit(COVARIANCE))
+    )
