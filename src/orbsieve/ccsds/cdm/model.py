@@ -65,3 +65,5 @@ class Cdm(NamedTuple):
     comments: tuple[str, ...] = ()
     screen: Screen | None = None
     known_us: int | None = None  # when the conjunction was known, if the message says so
+    created_us: int | None = None
+    originator: str = ""

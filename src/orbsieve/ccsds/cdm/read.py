@@ -77,16 +77,25 @@ def _message(fields: list[Field], source: str) -> Cdm:
         stated_miss_m=_optional(relative, "MISS_DISTANCE", "m"),
         stated_pc=_stated_pc(relative),
         known_us=_known_us(relative, tca_us),
+        created_us=_optional_time_us(relative, "CREATION_DATE"),
+        originator=without_controls(relative.text("ORIGINATOR", "")),
     )
 
 
 def _known_us(relative: Block, tca_us: int) -> int | None:
     """When it was made; for a message that replays a past screening, when that began."""
-    times_us = []
-    for key in ("CREATION_DATE", "START_SCREEN_PERIOD"):
-        with suppress(InputError):  # no probability depends on these
-            times_us.append(relative.time_us(key))
+    given_us = (
+        _optional_time_us(relative, key) for key in ("CREATION_DATE", "START_SCREEN_PERIOD")
+    )
+    times_us = [time_us for time_us in given_us if time_us is not None]
     return next((time_us for time_us in times_us if time_us < tca_us), min(times_us, default=None))
+
+
+def _optional_time_us(block: Block, key: str) -> int | None:
+    """For the times on which no probability depends."""
+    with suppress(InputError):
+        return block.time_us(key)
+    return None
 
 
 def _check_complete(earlier: Block, last: Block) -> None:
@@ -126,6 +135,7 @@ def _object(block: Block, tca_us: int) -> CdmObject:
         covariance_ric=covariance,
         is_calculated=is_calculated,
         radius=object_radius(block, _optional(block, "AREA_PC", "m**2")),
+        international_designator=without_controls(block.text("INTERNATIONAL_DESIGNATOR", "")),
     )
 
 

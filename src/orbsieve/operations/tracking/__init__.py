@@ -1,0 +1,1 @@
+"""The event store: what each screening and CDM said, and what follows from them all."""
