@@ -13,6 +13,7 @@ from orbsieve.support.errors import InputError, OptionError, OrbsieveError, Orbs
 if TYPE_CHECKING:
     from orbsieve.api.cdms import assess_cdms
     from orbsieve.api.ephemeris import write_ephemeris
+    from orbsieve.api.events import TrackedEvents, prune_events, tracked_events
     from orbsieve.api.fetch import fetch
     from orbsieve.api.info import catalog_info
     from orbsieve.api.moid import estimate_moid, moid
@@ -49,6 +50,7 @@ __all__ = [
     "Probability",
     "Screener",
     "Screening",
+    "TrackedEvents",
     "Validation",
     "assess_cdms",
     "calibrate",
@@ -60,12 +62,14 @@ __all__ = [
     "filter_pairs",
     "learn_uncertainty",
     "moid",
+    "prune_events",
     "read_catalog",
     "read_table",
     "screen",
     "states",
     "synthetic_catalog",
     "synthetic_history",
+    "tracked_events",
     "validate",
     "write_ephemeris",
     "write_report",
@@ -80,6 +84,7 @@ _HOMES = {
     "Probability": "risk.probability",
     "Screener": "api.screener",
     "Screening": "api.result",
+    "TrackedEvents": "api.events",
     "Validation": "api.study",
     "assess_cdms": "api.cdms",
     "calibrate": "api.study",
@@ -91,12 +96,14 @@ _HOMES = {
     "filter_pairs": "api.pairs",
     "learn_uncertainty": "api.uncertainty",
     "moid": "api.moid",
+    "prune_events": "api.events",
     "read_catalog": "catalog.read",
     "read_table": "output.saved",
     "screen": "api.screen",
     "states": "api.states",
     "synthetic_catalog": "catalog.synthetic",
     "synthetic_history": "study.synthetic_history",
+    "tracked_events": "api.events",
     "validate": "api.study",
     "write_ephemeris": "api.ephemeris",
     "write_report": "api.report",

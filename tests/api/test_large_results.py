@@ -51,7 +51,6 @@ def test_rows_summary_and_terminal_are_the_same(tmp_path, monkeypatch, capsys, o
     monkeypatch.setattr(pipeline, "_ENCOUNTERS_PER_BATCH", 40)
     monkeypatch.setattr(sorted_rows, "ROWS_IN_MEMORY", 60)
     monkeypatch.setattr(sorted_rows, "_ROWS_PER_BLOCK", 16)
-    monkeypatch.setattr("orbsieve.api.event_table._LEADING", 30)
     assert outputs() == in_memory
 
 

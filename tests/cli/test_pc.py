@@ -124,6 +124,8 @@ def test_the_terminal_has_the_riskiest_first_within_80_columns(pc, capsys):
     assert pc(MESSAGE, "CCSDS_CDM_VERS = 1.0", blind)[0] == 0
     lines = capsys.readouterr().out.splitlines()
     assert max(map(cell_len, lines)) <= 80
-    assert re.search(r"BLIND +2026-01-03 04:05:06 +0.200 +1.087e-02 +max$", lines[1])
-    assert "2.cdm" in lines[2]
-    assert re.search(r"=SAT 1 +=SAT 2 .* 2-D\n.*0.cdm.*\n.*\n.*1.cdm; not read", "\n".join(lines))
+    assert lines[0] == "3 messages: 2 red, no yellow, no green, 1 not read."
+    assert re.search(r"red +2026-01-03 04:05:06 +0.200 +10.607 +1.087e-02 +max$", lines[3])
+    assert re.search(
+        r"(?s)BLIND.*2.cdm.*=SAT 1 and 2 =SAT 2.*0.cdm.*1.cdm; not read", "\n".join(lines)
+    )

@@ -1,10 +1,11 @@
 import csv
 import json
+import re
 from datetime import timedelta
 
 import pytest
 from polars.testing import assert_frame_equal
-from scene import DOCKED, HOSTILE, START, write_scene
+from scene import FORMATION, HOSTILE, START, write_scene
 
 from orbsieve.api.screen import screen
 from orbsieve.cli.main import run
@@ -30,15 +31,16 @@ def test_the_command_writes_what_the_library_gives(catalog, capsys):
 
     out, err = capsys.readouterr()
     assert "Starting at 2025-03-01T00:00:00Z" in err
-    assert f"{result.summary['funnel']['after_path']:,}" in out
-    closest = out.partition("Closest approaches:\n")[2].splitlines()[1].split()
+    assert re.search(r"Pairs +19,900\n", out)
+    closest = out.partition(" passes:\n")[2].splitlines()[2].split()
     assert int(closest[0]) == result.events.filter(kind="pass").sort("miss_km")["id_1"][0]
-    assert "2 slow encounters" in out
+    assert "3 OBJECT 3 and 4 OBJECT 4" in out.partition("Slow encounters")[2]
+    assert "1 pair of objects docked" in out
 
 
 def test_slow_pairs_are_shown_when_they_crowd_out_nothing(capsys):
-    orbsieve(f"screen scene.3le --days 0.01 --primary {DOCKED[0]}")
-    assert "1 OBJECT 1  2 OBJECT 2" in capsys.readouterr().out
+    orbsieve(f"screen scene.3le --days 0.01 --primary {FORMATION[0]}")
+    assert "3 OBJECT 3 and 4 OBJECT 4" in capsys.readouterr().out
 
 
 def test_a_start_with_an_offset_is_the_same_instant(tmp_path):
@@ -63,7 +65,7 @@ def test_hostile_names_stay_text_everywhere(tmp_path, capsys, id, name):
     assert row["name_1"] == ("'" + name if name.startswith("=") else name)
     assert "<script>alert" not in (tmp_path / "report.html").read_text()
     (message,) = (tmp_path / "cdm").iterdir()
-    assert name.replace("<", "&lt;").replace(">", "&gt;") in message.read_text()
+    assert name.replace("<", "&lt;").replace(">", "&gt;").lower() in message.read_text().lower()
     assert len(list(tmp_path.iterdir())) == 4
 
 

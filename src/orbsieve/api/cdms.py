@@ -6,11 +6,13 @@ from pathlib import Path
 
 import polars as pl
 
+from orbsieve.api.tracking import as_store, track_messages
 from orbsieve.ccsds.cdm.model import Cdm
 from orbsieve.ccsds.cdm.radius import FROM_AREA
 from orbsieve.ccsds.cdm.read import NotCdmError
 from orbsieve.output.summary_text import counted, first_few
 from orbsieve.risk.assumptions import check_radius
+from orbsieve.risk.levels import Levels, LevelsOption
 from orbsieve.risk.messages import assess_messages, messages_at
 from orbsieve.risk.sizes.objects import DEFAULT
 from orbsieve.support.errors import InputError, OptionError
@@ -20,7 +22,14 @@ from orbsieve.support.notes import issue_warnings
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 
-def assess_cdms(cdms: Paths, hbr_m: float | None = None, *, strict: bool = False) -> pl.DataFrame:
+def assess_cdms(
+    cdms: Paths,
+    hbr_m: float | None = None,
+    *,
+    strict: bool = False,
+    levels: LevelsOption | None = None,
+    track: str | PathLike[str] | None = None,
+) -> pl.DataFrame:
     """Compute the probability of collision of Conjunction Data Messages.
 
     Args:
@@ -28,6 +37,8 @@ def assess_cdms(cdms: Paths, hbr_m: float | None = None, *, strict: bool = False
             1.0 or 2.0, in KVN, XML, or the flat JSON and CSV of Space-Track and TraCSS.
         hbr_m: The combined hard-body radius, in place of what each message says.
         strict: Stop at a damaged message instead of giving it a row with only a note.
+        levels: The probabilities from which an event is red and yellow; 1e-4 and 1e-7 by default.
+        track: An event store, made if need be, to which the messages are added.
 
     Returns:
         A row for each message, in the order of the input. Rank them by `pc_3d`, else a `pc` that
@@ -48,8 +59,12 @@ def assess_cdms(cdms: Paths, hbr_m: float | None = None, *, strict: bool = False
     """
     if hbr_m is not None:
         hbr_m = check_radius("the hard-body radius", hbr_m)
+    limits, store = Levels.of(levels), as_store(track)
     messages, skipped = read_messages(cdms, strict=strict)
-    table = assess_messages(messages, hbr_m)
+    table = assess_messages(messages, hbr_m, limits)
+    if store:
+        read = [message for message in messages if isinstance(message, Cdm)]
+        skipped += track_messages(store, read, table.drop_nulls("tca"))
     issue_warnings([*skipped, *_caveats(table)])
     return table
 

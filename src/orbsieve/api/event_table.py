@@ -1,5 +1,6 @@
 """A screening's rows: cut as they come, sorted in the end, and on disk if they are many."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -9,23 +10,38 @@ import polars as pl
 from orbsieve.api.selection import EventSelection
 from orbsieve.api.size import FRAME_BYTES, check_memory
 from orbsieve.output.sorted_rows import SortedRows
+from orbsieve.risk.levels import count_levels, with_levels
+from orbsieve.risk.stacks import Stacks, merged
 
 _INDICES = "index_1", "index_2"
-_LEADING = 1000
 
 
 class EventTable:
-    def __init__(self, selection: EventSelection) -> None:
+    """With `keep_all`, `uncut` has every row that was found, in order of time."""
+
+    def __init__(self, selection: EventSelection, stacks: Stacks, keep_all: bool = False) -> None:
         self.found = 0  # before the cut-offs
+        self.levels = Counter[str]()  # likewise, unless a whole kind is left out
+        self.uncut = SortedRows(partial(_arrange, EventSelection())) if keep_all else None
+        self._selection, self._stacks = selection, stacks
         self._cut_offs = replace(selection, sort="time", top=None)
         self._rows = SortedRows(partial(_arrange, selection), selection.top)
+        self._of_stacks: list[pl.DataFrame] = []
 
     def add(self, events: pl.DataFrame) -> None:
         self.found += len(events)
-        self._rows.add(self._cut_offs.apply(events))
+        alone, of_stacks = self._stacks.split(with_levels(events, self._selection.levels))
+        if len(of_stacks):
+            self._of_stacks.append(of_stacks)
+        self._keep(alone)
 
     def close(self) -> None:
+        if self._of_stacks:
+            self._keep(self._stacks.grouped(pl.concat(self._of_stacks)))
+            self._of_stacks.clear()
         self._rows.close()
+        if self.uncut is not None:
+            self.uncut.close()
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -42,15 +58,14 @@ class EventTable:
         check_memory(len(self), FRAME_BYTES, "as one table, though not if written to a file")
         return pl.concat(self.batches())
 
-    def leading(self) -> pl.DataFrame:
-        """All rows; or, of those on disk, the first and the closest thousand of each kind."""
-        batches = self.batches()
-        kept = next(batches)
-        is_first = pl.int_range(pl.len()).over("kind") < _LEADING
-        is_close = pl.col("miss_km") <= pl.col("miss_km").bottom_k(_LEADING).max().over("kind")
-        for batch in batches:
-            kept = pl.concat([kept, batch]).filter(is_first | is_close)
-        return kept
+    def _keep(self, events: pl.DataFrame) -> None:
+        """All rows of one encounter come at once."""
+        if self.uncut is not None:
+            self.uncut.add(events)
+        of_kind = EventSelection(exclude_slow=self._selection.exclude_slow).apply(events)
+        self.levels.update(count_levels(merged(of_kind)))
+        kept = self._cut_offs.apply(events)
+        self._rows.add(merged(kept) if self._selection.merge_docked else kept)
 
 
 def _arrange(selection: EventSelection, events: pl.DataFrame) -> pl.DataFrame:

@@ -31,6 +31,8 @@ from orbsieve.trajectory.trajectories import Trajectories
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from orbsieve.api.events import TrackedEvents
+
 Event = int | pl.DataFrame
 _IDENTITY = "id_1", "id_2", "tca", "miss_km", "hbr_m", "pc"
 
@@ -60,11 +62,17 @@ class Screening:
     _trajectories: Trajectories
     _assumptions: Assumptions
     _region: Region | None = None  # without one, the sphere of the threshold was screened
+    _tracked: "TrackedEvents | None" = None
 
     @cached_property
     def events(self) -> pl.DataFrame:
         """A very large result waits on disk until this is read. `write` never loads it whole."""
         return self._table.frame()
+
+    @property
+    def tracked(self) -> "TrackedEvents | None":
+        """With `track`: the store's events of these primaries, from the window's start on."""
+        return self._tracked
 
     def __repr__(self) -> str:
         settings = self.summary["settings"]
@@ -95,7 +103,8 @@ class Screening:
         from orbsieve.output.report.write import write_report
 
         distances = distances_along(self._trajectories, self._catalog.ids)
-        write_report(self.events, self.summary, path, distances)
+        trends = self._tracked._trends() if self._tracked else None
+        write_report(self.events, self.summary, path, distances, trends)
 
     def write_cdms(
         self,

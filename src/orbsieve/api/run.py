@@ -10,9 +10,11 @@ from orbsieve.api.result import Screening
 from orbsieve.api.settings import Settings
 from orbsieve.api.size import foresee
 from orbsieve.api.summary import summarise
+from orbsieve.api.tracking import track_screening
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings
 from orbsieve.risk.encounters import Assessor
+from orbsieve.risk.stacks import Stacks
 from orbsieve.screening.changes import across_changes
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Findings, Job
@@ -84,16 +86,24 @@ def collect(
     threads: int | None,
 ) -> Screening:
     """Assess and cut each batch as it comes. The last one's job holds for them all."""
-    table, funnel, assessor = EventTable(settings.selection), Counter[str](), None
+    table, funnel, assessor = None, Counter[str](), None
     for job, (encounters, counted) in batches:
+        if table is None:
+            stacks = Stacks.of(catalog, job.trajectories)
+            table = EventTable(settings.selection, stacks, keep_all=bool(settings.track))
         if assessor is None or assessor.job is not job:
             assessor = _assessor(catalog, job, settings)
         table.add(assessor.events(encounters, check_threads(threads)))
         funnel.update(counted)
+    assert table is not None  # the last batch always comes
     table.close()
     catalog = catalog.following(job.trajectories.timeline)
     summary = summarise(catalog, settings, job, funnel, table.found, table.scan())
-    return Screening(table, summary, catalog, job.trajectories, settings.assumptions, job.region)
+    summary["levels"] = dict(table.levels)
+    tracked = track_screening(catalog, settings, job, table, summary)
+    return Screening(
+        table, summary, catalog, job.trajectories, settings.assumptions, job.region, tracked
+    )
 
 
 def _assessor(catalog: Catalog, job: Job, settings: Settings) -> Assessor:

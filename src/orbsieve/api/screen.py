@@ -1,6 +1,7 @@
 """`screen`: from catalogues to conjunctions."""
 
 from collections.abc import Callable, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -19,6 +20,7 @@ from orbsieve.api.settings import Propagator, Settings
 from orbsieve.catalog.read import Source
 from orbsieve.catalog.select import Selectors
 from orbsieve.risk.assumptions import Radii
+from orbsieve.risk.levels import LevelsOption
 from orbsieve.risk.uncertainty.models import Uncertainty
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Method
@@ -51,6 +53,9 @@ def screen(
     top: int | None = None,
     exclude_slow: bool = False,
     every_minimum: bool = False,
+    merge_docked: bool = False,
+    levels: LevelsOption | None = None,
+    track: str | PathLike[str] | None = None,
     method: Method = "chain",
     propagator: Propagator = "sgp4",
     drag: bool = False,
@@ -90,6 +95,10 @@ def screen(
         top: Keep only the first so many, after sorting.
         exclude_slow: Leave out docked and formation-flying pairs, whose `kind` is "slow".
         every_minimum: A row for each local minimum of the distance, not for each encounter.
+        merge_docked: One row for a pass of a docked stack, and none for the stack's own pairs.
+        levels: The probabilities from which an event is red and yellow; 1e-4 and 1e-7 by default.
+        track: An event store, made if need be, to which all that is found is added, before any
+            cut-off. `Screening.tracked` then tells what has changed.
         method: "sweep" uses no orbit filter. It is slower, and serves to check the "chain".
         propagator: "numerical" integrates a force model from SGP4's states at the start.
         drag: Add drag to the numerical model.

@@ -32,6 +32,7 @@ from orbsieve.output import summary_text
 from orbsieve.output.summary_text import counted, reading_warnings, short_time
 from orbsieve.output.tables import json_ready
 from orbsieve.risk.assumptions import Radii
+from orbsieve.risk.levels import LevelsOption
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.neighbours import Neighbourhood
 from orbsieve.support.arrays import Bools
@@ -73,6 +74,8 @@ class Screener:
         top: Keep only the first so many, after sorting.
         exclude_slow: Leave out docked and formation-flying pairs.
         every_minimum: A row for each local minimum of the distance, not for each encounter.
+        merge_docked: One row for a pass of a docked stack, and none for the stack's own pairs.
+        levels: The probabilities from which an event is red and yellow.
         threads: By default, one for each core.
 
     Raises:
@@ -108,6 +111,8 @@ class Screener:
         top: int | None = None,
         exclude_slow: bool = False,
         every_minimum: bool = False,
+        merge_docked: bool = False,
+        levels: LevelsOption | None = None,
         threads: int | None = None,
     ) -> None:
         self._options = _DEFAULTS | {

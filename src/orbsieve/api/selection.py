@@ -1,11 +1,12 @@
 """Which of the conjunctions that were found the user wants, and in what order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 import polars as pl
 
 from orbsieve.api.arguments import check_choice, check_count, check_number
+from orbsieve.risk.levels import Levels
 from orbsieve.risk.ranking import UNRESOLVED, best_pc, riskiest_first
 
 Order = Literal["time", "distance", "probability"]
@@ -19,6 +20,8 @@ class EventSelection:
     top: int | None = None
     exclude_slow: bool = False
     every_minimum: bool = False  # acts in the assessment, which makes the rows
+    merge_docked: bool = False  # acts in the table, which has all rows of an encounter at once
+    levels: Levels = field(default_factory=Levels)
 
     def __post_init__(self) -> None:
         check_choice("sort", self.order, get_args(Order))
@@ -49,4 +52,4 @@ class EventSelection:
         return events if self.top is None else events.head(min(self.top, len(events)))
 
     def describe(self) -> dict[str, Any]:
-        return {**vars(self), "sort": self.order}
+        return {**vars(self), "sort": self.order, "levels": [self.levels.red, self.levels.yellow]}

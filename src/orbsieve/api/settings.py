@@ -3,12 +3,15 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
 
 from orbsieve.api import arguments
 from orbsieve.api.conflicts import conflicts
 from orbsieve.api.selection import EventSelection
+from orbsieve.api.tracking import as_store
 from orbsieve.risk.assumptions import Assumptions
+from orbsieve.risk.levels import Levels
 from orbsieve.screening.job import Method
 from orbsieve.screening.volumes import regimes
 from orbsieve.screening.volumes.regimes import SpaceForce
@@ -32,6 +35,7 @@ class Settings:
     drag: bool
     assumptions: Assumptions
     selection: EventSelection
+    track: Path | None = None
     warnings: tuple[str, ...] = ()  # of options that another makes void or cuts short
 
     @classmethod
@@ -45,7 +49,8 @@ class Settings:
         parts = {
             "volume": _call(as_volume, options),
             "assumptions": _call(Assumptions.of, options),
-            "selection": _call(EventSelection, options),
+            "selection": _call(EventSelection, {**options, "levels": Levels.of(options["levels"])}),
+            "track": as_store(options["track"]),
         }
         settings = _call(cls, {**options, **parts})
         return replace(settings, warnings=tuple(conflicts(options, settings.reach_km)))

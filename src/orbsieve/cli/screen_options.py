@@ -13,6 +13,7 @@ PAIRS = "Pairs and distances"
 RISK = "Probability"
 CHOICE = "Choosing events"
 FILES = "More outputs"
+ALERTS = "Levels and tracking"
 METHOD = "Method"
 
 
@@ -31,6 +32,27 @@ Cdm = Annotated[
 ]
 CdmFormat = Annotated[
     Literal["kvn", "xml"], _option(FILES, "--cdm-format", None, "The CDMs' syntax.")
+]
+Levels = Annotated[
+    str | None,
+    _option(
+        ALERTS,
+        "--levels",
+        "RED,YELLOW",
+        "The probabilities from which an event is red and yellow; by default 1e-4,1e-7.",
+    ),
+]
+FailOn = Annotated[
+    Literal["red", "yellow"] | None,
+    _option(ALERTS, "--fail-on", "LEVEL", "Exit with code 3 if an event is red, or yellow or red."),
+]
+Track = Annotated[
+    Path | None,
+    _option(ALERTS, "--track", "FILE", "Add all events to this store, and say what has changed."),
+]
+Verbose = Annotated[
+    bool,
+    typer.Option("--verbose", help="With primaries, also show the funnel and all caveats."),
 ]
 
 
@@ -125,6 +147,12 @@ SCREEN = {
         bool,
         _option(CHOICE, "--every-minimum", None, "A row for each local minimum of the distance."),
     ],
+    "merge_docked": Annotated[
+        bool,
+        _option(CHOICE, "--merge-docked", None, "Count a docked stack as one object."),
+    ],
+    "levels": Levels,
+    "track": Track,
     "method": Annotated[
         Literal["chain", "sweep"],
         _option(

@@ -6,25 +6,30 @@ Nothing here reads markup or passes on control characters, so a name from a file
 from __future__ import annotations
 
 import logging
+import os
 import re
 import sys
 import time
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
+from orbsieve.cli import layout
 from orbsieve.output.summary_text import counted as counted
 from orbsieve.output.summary_text import short_time as short_time
 from orbsieve.support.errors import OrbsieveWarning
 from orbsieve.support.notes import log
 from orbsieve.support.progress import Progress
 
+WIDTH = 80  # where there is no terminal to ask
 LOG_INTERVAL_S = 10.0  # between lines of progress where stderr is a file
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_COLOURS = {"red": "1;31", "yellow": "33", "green": "32"}
+_held: list[list[str]] = []
 
 
 def printable(text: object) -> str:
@@ -32,18 +37,60 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
-def say(line: object = "") -> None:
-    print(printable(line))
+def say(line: object = "", hanging: str | None = None) -> None:
+    """Text is wrapped. Anything else, such as a path for another program, stays on one line."""
+    text = printable(line)
+    if isinstance(line, str):
+        hanging = "  " * line.startswith(" ") if hanging is None else hanging
+        text = "\n".join(layout.wrap(text, _width(sys.stdout), hanging))
+    print(text)
 
 
 def note(line: object) -> None:
-    print(printable(line), file=sys.stderr, flush=True)
+    """Wrapped at a terminal; in a log it stays one line, for whoever searches there."""
+    text = printable(line)
+    if sys.stderr.isatty():
+        text = "\n".join(layout.wrap(text, _width(sys.stderr), "  "))
+    print(text, file=sys.stderr, flush=True)
+
+
+def warn(line: str) -> None:
+    if _held:
+        _held[-1].append(line)
+    else:
+        _warn_once(line)
 
 
 @cache
-def warn(line: str) -> None:
-    """Each warning is given once, though a result repeats those that came before the work."""
+def _warn_once(line: str) -> None:
+    """A result repeats the warnings that came before the work."""
     note(f"warning: {line}")
+
+
+@contextmanager
+def warnings_last(wanted: bool = True) -> Iterator[list[str]]:
+    """Give the block's warnings once it has ended, however it ends. It may edit their list."""
+    held: list[str] = []
+    if not wanted:
+        yield held
+        return
+    _held.append(held)
+    try:
+        yield held
+    finally:
+        _held.pop()
+        with suppress(OSError):
+            sys.stdout.flush()
+        for line in held:
+            warn(line)
+
+
+def coloured(text: str, colour: str) -> str:
+    """At a terminal, unless `NO_COLOR` is set."""
+    is_wanted = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    if is_wanted and colour in _COLOURS and os.environ.get("TERM") != "dumb":
+        return f"\x1b[{_COLOURS[colour]}m{text}\x1b[0m"
+    return text
 
 
 def is_stdout(path: Path) -> bool:
@@ -54,19 +101,26 @@ def is_stdout(path: Path) -> bool:
         return False
 
 
+@contextmanager
+def clear_of(outputs: Iterable[Path]) -> Iterator[None]:
+    """Print the block's results on stderr if one of the outputs takes stdout."""
+    with redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout):
+        yield
+        sys.stdout.flush()
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> None:
     """Columns that are never cut short; `align` has a `<` or a `>` for each."""
-    from rich.cells import cell_len
+    texts = [[printable(cell) for cell in row] for row in (headings, *rows)]
+    for line in layout.table(texts, align, _width(sys.stdout)):
+        print(line)
 
-    lines = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in filter(any, lines):
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
-        cells = (
-            cell + gap if side == "<" else gap + cell
-            for cell, gap, side in zip(line, gaps, align, strict=True)
-        )
-        print("  " + "  ".join(cells).rstrip())
+
+def _width(stream: TextIO) -> int:
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or WIDTH
+    except (OSError, ValueError):
+        return WIDTH
 
 
 @contextmanager
@@ -75,7 +129,7 @@ def relaying() -> Iterator[None]:
     handler, level = _Relay(), log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    warn.cache_clear()
+    _warn_once.cache_clear()
     try:
         with warnings.catch_warnings(action="always", category=OrbsieveWarning):
             warnings.showwarning = lambda message, *_, **__: warn(str(message))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from orbsieve.risk.columns import MANOEUVRE_COLUMNS, SIGMA_COLUMNS
 from orbsieve.support.delimited import whole_numbers
 from orbsieve.support.errors import InputError
 from orbsieve.support.times import YEARS
@@ -43,6 +44,7 @@ _RISK: dict[str, pl.DataType] = {
     **dict.fromkeys(("hbr_m", "pc_max", "pc", "pc_3d"), pl.Float64()),
     **dict.fromkeys(("pc_doubtful", "pc_mended"), pl.Boolean()),
 }
+_LEVELS: dict[str, pl.DataType] = dict.fromkeys(("level", "level_basis"), pl.String())
 EVENTS = Schema(
     "conjunctions as `orbsieve screen -o` writes it",
     {
@@ -64,6 +66,11 @@ EVENTS = Schema(
         "pc_total": pl.Float64(),
         **dict.fromkeys(("covariance_coarse", "active_1", "active_2"), pl.Boolean()),
         **dict.fromkeys(("hbr_source", "object_type_1", "object_type_2"), pl.String()),
+        **_LEVELS,
+        "stack": pl.String(),
+        "docked": pl.Boolean(),
+        **dict.fromkeys(SIGMA_COLUMNS, pl.Float64()),
+        **dict.fromkeys(MANOEUVRE_COLUMNS, pl.Boolean()),
     },
 )
 PAIRS = Schema(
@@ -81,7 +88,25 @@ MESSAGES = Schema(
         **dict.fromkeys(("miss_km", "speed_km_s", "pc_stated"), pl.Float64()),
         **_RISK,
     },
+    _LEVELS,
+)
+TRACKED = Schema(
+    "events as `orbsieve events -o` writes it",
+    {
+        **dict.fromkeys(("event", "status", "identity_1", "identity_2", "source"), pl.String()),
+        **dict.fromkeys(("id_1", "id_2", "updates"), pl.Int64()),
+        **dict.fromkeys(("tca", "updated", "over"), TIME),
+    },
     {},
+    {
+        **dict.fromkeys(("entry", "exit"), TIME),
+        **dict.fromkeys(("best_pc", "previous_pc", "sigma_angle_deg"), pl.Float64()),
+        **dict.fromkeys(("previous_level", "standing_level", "stack"), pl.String()),
+        **_RISK,
+        "pc_total": pl.Float64(),
+        **_LEVELS,
+        "docked": pl.Boolean(),
+    },
 )
 
 
@@ -89,6 +114,8 @@ def schema_of(columns: Collection[str]) -> Schema:
     """Told by what only that table has. Anything else is taken for damaged events."""
     if "file" in columns and "pc_stated" in columns:
         return MESSAGES
+    if "standing_level" in columns:
+        return TRACKED
     return PAIRS if "reason" in columns and "tca" not in columns else EVENTS
 
 
@@ -104,7 +131,7 @@ def typed(cells: pl.DataFrame, source: str) -> pl.DataFrame:
             _check(values, cells, written.name in schema.required, source)
         else:
             values = _inferred(written, from_text=LINE in cells)
-        is_name = schema is EVENTS and written.name in _NAMES and LINE in cells
+        is_name = schema in (EVENTS, TRACKED) and written.name in _NAMES and LINE in cells
         columns.append(values.fill_null("") if is_name else values)
     absent = (
         pl.lit(None, types[name]).alias(name) for name in schema.optional if name not in cells

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -76,16 +77,44 @@ def gap_line(row: Mapping[str, Any]) -> str:
     return f"{name} is not covered from {to_second(row['from'])} to {to_second(row['to'])}"
 
 
+def fleet_name(names: Sequence[str]) -> str:
+    """`A`, `A and B`, `200 primaries (A, B, ...)`."""
+    if len(names) <= 2:
+        return " and ".join(names)
+    return f"{len(names):,} primaries ({', '.join(names[:2])}, ...)"
+
+
+def reach(settings: Summary) -> str:
+    """What counted as a conjunction."""
+    volume = settings.get("volume") or f"{settings['threshold_km']:g} km"
+    return f"within {'a ' * volume.startswith(('box', 'ellipsoid'))}{volume}"
+
+
 def funnel_stages(summary: Summary) -> list[tuple[str, int]]:
-    """Each stage's name and count, down to the conjunctions found."""
-    stages = [(_STAGES.get(key, label(key)), count) for key, count in summary["funnel"].items()]
+    """Each stage's name and count, down to the conjunctions found.
+
+    The summary counts a pair in every slice, and for each of its arcs. Here it counts once, and
+    the filters leave their average share.
+    """
+    funnel = dict(summary["funnel"])
+    if funnel.get("pairs"):
+        scale = _distinct_pairs(summary) / funnel["pairs"]
+        of_pairs = [key for key in funnel if key == "pairs" or key.startswith("after_")]
+        funnel |= {key: math.ceil(round(funnel[key] * scale, 3)) for key in of_pairs}
+    stages = [(_STAGES.get(key, label(key)), count) for key, count in funnel.items()]
     return [*stages, ("Conjunctions", summary["events_found"])]
 
 
 def funnel_note(summary: Summary) -> str:
-    if summary["slices"] == 1:
-        return "counted once, as the window is one slice"
-    return f"counted in each of the window's {summary['slices']:,} slices, and summed"
+    note = "each pair counts once"
+    return note if summary["slices"] == 1 else f"{note}; the filters' figures are daily averages"
+
+
+def _distinct_pairs(summary: Summary) -> int:
+    settings, count = summary["settings"], summary["objects"]
+    fleet = len(settings["primaries"]) if settings.get("primaries") else count
+    within = 0 if settings.get("exclude_fleet") else math.comb(fleet, 2)
+    return int(fleet * (count - fleet) + within)
 
 
 def cut_note(summary: Summary) -> str | None:
@@ -93,7 +122,8 @@ def cut_note(summary: Summary) -> str | None:
     if summary["events"] == summary["events_found"]:
         return None
     found = counted(summary["events_found"], "conjunction")
-    return f"The cut-offs keep {summary['events']:,} of the {found} found."
+    cut = "The cut-offs" + " and --merge-docked" * bool(summary["settings"].get("merge_docked"))
+    return f"{cut} keep {summary['events']:,} of the {found} found."
 
 
 def label(key: str) -> str:
@@ -105,6 +135,11 @@ def label(key: str) -> str:
 def short_time(instant: str | datetime) -> str:
     """An ISO time without a fraction that is zero."""
     return (instant if isinstance(instant, str) else iso(instant)).replace(".000000Z", "Z")
+
+
+def minute(instant: str | datetime) -> str:
+    """`2025-04-16 12:00`."""
+    return short_time(instant)[: len("2025-04-16T00:00")].replace("T", " ")
 
 
 def to_second(stamp: str) -> str:

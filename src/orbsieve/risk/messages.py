@@ -11,6 +11,7 @@ import polars as pl
 from orbsieve.ccsds.cdm.model import Cdm, CdmObject, Radius
 from orbsieve.ccsds.cdm.radius import FROM_AREA
 from orbsieve.ccsds.cdm.read import NotCdmError, read_cdms
+from orbsieve.risk.levels import Levels, with_levels
 from orbsieve.risk.pc2d.probability import Pc2d, probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.sizes.objects import DEFAULT, OPTION, default_radius_m, pair_source
@@ -70,13 +71,18 @@ def messages_at(
 
 
 def assess_messages(
-    messages: Iterable[Cdm | InputError], hbr_m: float | None = None
+    messages: Iterable[Cdm | InputError], hbr_m: float | None = None, levels: Levels | None = None
 ) -> pl.DataFrame:
     """One row for each; that of a message that could not be read has only `file` and `note`."""
     messages = list(messages)
     assessed = _rows([message for message in messages if isinstance(message, Cdm)], hbr_m)
     rows = [next(assessed) if isinstance(each, Cdm) else _refusal(each) for each in messages]
-    return pl.DataFrame(rows, COLUMNS).fill_nan(None)
+    assumed = [
+        isinstance(each, Cdm) and not all(body.is_calculated for body in each.objects)
+        for each in messages
+    ]
+    table = pl.DataFrame(rows, COLUMNS).fill_nan(None)
+    return with_levels(table, levels or Levels(), pl.lit(pl.Series(assumed, dtype=pl.Boolean)))
 
 
 def hard_body_radius(cdm: Cdm) -> Radius:

@@ -15,22 +15,31 @@ ALWAYS_LISTED = 10_000  # of the most probable, however far they miss
 AXES = ("radial", "in_track", "cross_track")
 PROBABILITIES = ("pc_max", "pc", "pc_3d", "pc_total")
 UNIT = 32767  # directions are kept as int16; data.js has the same number
-SLOW, ASSUMED, DOUBTFUL, COARSE = 1, 2, 4, 8  # the bits of `flags`, as in data.js
+SLOW, ASSUMED, DOUBTFUL, COARSE, DOCKED, BARE = (
+    1,
+    2,
+    4,
+    8,
+    16,
+    32,
+)  # the bits of `flags`, as in data.js
 
 ALTITUDE_KM = pl.col("altitude_km").round().clip(lower_bound=0)
 
 
-def list_objects(events: pl.DataFrame) -> pl.DataFrame:
-    """Each object once, in order of id, with its name, its epoch and its count of events."""
+def list_objects(rows: pl.DataFrame, events: pl.DataFrame) -> pl.DataFrame:
+    """Each object of the rows, in order of id, with its name, its epoch and its count of events."""
+    members = rows.filter(pl.col("stack").is_not_null())
     sides = [
-        events.lazy()
+        table.lazy()
         .group_by(id=f"id_{side}")
         .agg(
             name=pl.first(f"name_{side}"),
             tca=pl.first("tca"),
             age_days=pl.first(f"age_{side}_days"),
-            events=pl.len(),
+            events=pl.len() * weight,
         )
+        for table, weight in ((events, 1), (members, 0))
         for side in (1, 2)
     ]
     once = (
@@ -82,7 +91,7 @@ def pack_events(events: pl.DataFrame, objects: pl.DataFrame, origin_ms: int) -> 
     counts = events.select(
         pl.col("id_1", "id_2").replace_strict(objects["id"], np.arange(len(objects))),
         tca_ms=(pl.col("tca").dt.epoch("us") + 500) // 1000 - origin_ms,
-        altitude_km=ALTITUDE_KM,
+        altitude_km=ALTITUDE_KM.fill_null(0),
     ).rename({"id_1": "object_1", "id_2": "object_2"})
     return {
         **{column.name: column.to_numpy() for column in numbers},
@@ -124,10 +133,14 @@ def _seconds_from_tca(name: str) -> pl.Expr:
 
 
 def _flags(events: pl.DataFrame) -> pl.Expr:
-    flags = {SLOW: pl.col("kind") == "slow"}
+    flags = {
+        SLOW: pl.col("kind").eq_missing("slow"),
+        DOCKED: pl.col("docked"),
+        BARE: pl.col("altitude_km").is_null(),  # from a CDM, without the geometry
+    }
     if has_covariances(events):
         assumed = pl.col("^covariance_[12]$").str.starts_with("assumed")
-        flags[ASSUMED] = pl.any_horizontal(assumed, False)
+        flags[ASSUMED] = pl.any_horizontal(assumed, pl.col("level_basis").eq_missing("assumed"))
         flags[DOUBTFUL] = pl.any_horizontal(pl.col("^pc_doubtful$"), False)
         flags[COARSE] = pl.any_horizontal(pl.col("^covariance_coarse$"), False)
     return pl.sum_horizontal(raised.cast(pl.UInt8) * bit for bit, raised in flags.items()).cast(

@@ -1,5 +1,7 @@
 """What the page says of the whole run. These counts take in every event, listed or not."""
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -44,7 +46,8 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
     return about | {
         "window_ms": _window_ms(summary),
         "threshold_km": None if settings.get("volume") else settings["threshold_km"],
-        "volume": settings.get("volume"),
+        "reach": summary_text.reach(settings),
+        **_fleet(_primary_names(settings.get("primaries") or [], events)),
         "objects": summary["objects"],
         "notices": list(filter(None, notices)),
         "warnings": summary["warnings"],
@@ -55,13 +58,42 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
     }
 
 
+def describe_store(
+    name: str, primaries: Sequence[str], now: datetime | None, warnings: Sequence[str]
+) -> dict[str, Any]:
+    return {
+        "version": __version__,
+        "caution": summary_text.CAUTION,
+        "store": name,
+        "now_ms": now and to_us(now) // 1000,
+        **(_fleet(primaries) or {"fleet": "All tracked objects"}),
+        "notices": [],
+        "warnings": warnings,
+    }
+
+
+def _fleet(names: Sequence[str]) -> dict[str, Any]:
+    return {"fleet": summary_text.fleet_name(names), "primaries": len(names)} if names else {}
+
+
+def _primary_names(ids: Sequence[int], events: pl.DataFrame) -> list[str]:
+    """A summary has only their ids."""
+    sides = (events.select(f"id_{n}", f"name_{n}").unique(f"id_{n}").rows() for n in (1, 2))
+    names = {id: name for side in sides for id, name in side} if ids else {}
+    return [summary_text.object_name(id, names.get(id) or "") for id in ids]
+
+
 def totals(events: pl.DataFrame) -> dict[str, Any]:
     """Docked pairs would take every record, so the least and the greatest are those of passes.
 
     The highest probability, where covariances give one, is that of any pair that is not docked.
     """
-    passing = pl.col("kind") != "slow"
-    ranked = [best_pc(events.columns).filter(~DOCKED).max()] if has_covariances(events) else []
+    passing = pl.col("kind").ne_missing("slow")
+    ranked = (
+        [best_pc(events.columns).filter(~DOCKED & ~pl.col("docked")).max()]
+        if has_covariances(events)
+        else []
+    )
     return events.select(
         *(pl.col(name).filter(passing).max() for name in probability_columns(events)),
         *ranked,
@@ -72,17 +104,16 @@ def totals(events: pl.DataFrame) -> dict[str, Any]:
     ).row(0, named=True)
 
 
-def histograms(events: pl.DataFrame, summary: Summary | None) -> dict[str, dict[str, Any]]:
+def histograms(events: pl.DataFrame, window_ms: list[int] | None) -> dict[str, dict[str, Any]]:
     times_ms = (events["tca"].dt.epoch("us").to_numpy() + 500) // 1000
-    limits_ms = _window_ms(summary) if summary else []
+    limits_ms = list(window_ms or [])
     if len(events):
         limits_ms += [times_ms.min(), times_ms.max()]
     first_ms, last_ms = min(limits_ms, default=0), max(limits_ms, default=0)
-    altitudes_km = events.select(ALTITUDE_KM).to_series().to_numpy()
-    low_km = np.quantile(altitudes_km, ALTITUDE_QUANTILES[0], method="lower") if len(events) else 0
-    high_km = (
-        np.quantile(altitudes_km, ALTITUDE_QUANTILES[1], method="higher") if len(events) else 0
-    )
+    altitudes_km = events.select(ALTITUDE_KM).to_series().drop_nulls().to_numpy()
+    spread_km = altitudes_km if len(altitudes_km) else [0]
+    low_km = np.quantile(spread_km, ALTITUDE_QUANTILES[0], method="lower")
+    high_km = np.quantile(spread_km, ALTITUDE_QUANTILES[1], method="higher")
     time_steps_ms = [step * MINUTE_MS for step in TIME_STEPS_MIN]
     return {
         "time": _histogram(times_ms, first_ms, last_ms, time_steps_ms, closed=True),

@@ -21,6 +21,19 @@ const AXES = {
   },
 };
 
+/** Draw a horizontal axis of time with a little room at both ends, and give its scale. */
+function timeAxis(picture, box, fromMs, toMs) {
+  const room = Math.max((toMs - fromMs) / 30, 60_000);
+  const x = scale(fromMs - room, toMs + room, box.left, box.right);
+  const step = AXES.time.tickStep(((toMs - fromMs + 2 * room) * 52) / Math.max(box.right - box.left, 52));
+  for (const ms of multiples(step, fromMs - room, toMs + room))
+    horizontalTick(picture, box, x(ms), AXES.time.tick(ms));
+  return x;
+}
+
+const distanceAxis = (picture, box, mostKm) =>
+  verticalAxis(picture, box, mostKm, (km) => (mostKm < 1 ? `${plain(km * 1000)} m` : `${plain(km)} km`));
+
 function binName(name, bin) {
   const { start, step, counts } = histograms[name];
   const { edge, open } = AXES[name];
@@ -33,8 +46,9 @@ function binName(name, bin) {
 function drawHistogram(name, rows, chosenBin, choose) {
   const { start, step, counts } = histograms[name];
   const picture = $(`#${name} svg`);
+  const restoreFocus = holdFocus(picture);
   const box = clear(picture, 34);
-  if (!totals.events) return;
+  if (!counts.some(Boolean)) return;
   const matching = rows ? counts.map(() => 0) : counts;
   for (const row of rows ?? []) matching[BIN[name](row)]++;
 
@@ -51,11 +65,12 @@ function drawHistogram(name, rows, chosenBin, choose) {
       rect(kind, left + 0.5, Math.min(y(height), box.bottom - 1), right - 0.5, box.bottom);
     const target = rect(bin === chosenBin ? "bin chosen" : "bin", left, box.top, right, box.bottom);
     const share = rows ? `${whole(matching[bin])} of ` : "";
-    const tip = svg("title", {}, `${binName(name, bin)}: ${share}${counted(count, "conjunction")}`);
+    const words = `${binName(name, bin)}: ${share}${counted(count, "conjunction")}`;
     if (!alone) picture.append(bar("all", count));
     if (matching[bin]) picture.append(bar("matching", matching[bin]));
-    picture.append(fill(target, { onclick: () => choose(bin) }, [tip]));
+    picture.append(fill(target, control(words, bin, () => choose(bin)), [svg("title", {}, words)]));
   });
+  restoreFocus();
 
   const span = (last - 1) * step;
   const tickStep = AXES[name].tickStep((span * 46) / Math.max(box.right - box.left, 46));
@@ -100,5 +115,5 @@ function drawFunnel() {
   const widest = Math.log1p(Math.max(1, ...run.funnel.map(([, count]) => count)));
   const bar = ([stage, count]) => barRow("div", {}, [stage], Math.log1p(count) / widest, count);
   $("#funnel ol").replaceChildren(...run.funnel.map(bar));
-  $("#funnel p").textContent = `Pairs are ${run.funnel_note}.`;
+  $("#funnel p").textContent = `Here ${run.funnel_note}.`;
 }

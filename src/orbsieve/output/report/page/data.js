@@ -1,7 +1,7 @@
 // The data that write.py left in the page. An event is a row number into `column`.
 
 const UNIT = 32767;
-const [SLOW, ASSUMED, DOUBTFUL, COARSE] = [1, 2, 4, 8];
+const [SLOW, ASSUMED, DOUBTFUL, COARSE, DOCKED, BARE] = [1, 2, 4, 8, 16, 32];
 const ARRAYS = {
   uint8: Uint8Array,
   int16: Int16Array,
@@ -12,10 +12,12 @@ const ARRAYS = {
 };
 
 const $ = (selector) => document.querySelector(selector);
-const { run, totals, histograms, straight_angle: STRAIGHT_ANGLE } = JSON.parse($("#content").text);
+const content = JSON.parse($("#content").text);
+const { run, totals, levels, sources, histograms, straight_angle: STRAIGHT_ANGLE } = content;
 const names = JSON.parse($("#names").text);
 const column = readColumns();
 const curves = indexCurves();
+const members = indexMembers();
 
 function readColumns() {
   const columns = {};
@@ -45,6 +47,21 @@ function indexCurves() {
   return byRow;
 }
 
+/** For a row that stands for the pass of a docked stack, the objects besides its own two. */
+function indexMembers() {
+  const byRow = new Map();
+  column.member_row.forEach((row, k) => {
+    const object = column.member[k];
+    if (object === column.object_1[row] || object === column.object_2[row]) return;
+    byRow.set(row, [...(byRow.get(row) ?? []), object]);
+  });
+  return byRow;
+}
+
+const objectsOf = (row) => [column.object_1[row], column.object_2[row], ...(members.get(row) ?? [])];
+const objectName = (object) =>
+  column.id[object] < 0 && names[object] ? names[object] : `${column.id[object]} ${names[object]}`.trim();
+
 const tcaMs = (row) => histograms.time.start + column.tca_ms[row];
 
 /** Radial, in-track and cross-track components, from the stored direction and a length. */
@@ -61,5 +78,5 @@ function binOf({ start, step, last }, value) {
 }
 const BIN = {
   time: (row) => binOf(histograms.time, tcaMs(row)),
-  altitude: (row) => binOf(histograms.altitude, column.altitude_km[row]),
+  altitude: (row) => column.flags[row] & BARE ? -1 : binOf(histograms.altitude, column.altitude_km[row]),
 };

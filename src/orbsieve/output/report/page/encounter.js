@@ -21,9 +21,15 @@ function showEvent(row) {
   }
   const pair = [column.object_1[row], column.object_2[row]];
   $("#pair").replaceChildren(...pair.map((object) => html("span", {}, ...objectLabel(object))));
-  $("#when").textContent =
-    `${stamp(tcaMs(row), 23)} UTC${column.flags[row] & SLOW ? " · slow pair" : ""}`;
-  $("#facts").replaceChildren(...terms(facts(row, pair)));
+  const remarks = [column.flags[row] & SLOW && "slow pair", statusOf(row)].filter(Boolean);
+  $("#when").replaceChildren(
+    [`${stamp(tcaMs(row), 23)} UTC`, ...remarks, ""].join(" · "),
+    html("a", { href: linkTo(row) }, "link"),
+  );
+  $("#facts").replaceChildren(...terms([...levelFacts(row), ...facts(row, pair)]));
+  drawTrend(row);
+  $("#geometry").hidden = column.flags[row] & BARE;
+  if ($("#geometry").hidden) return;
   drawPlane(row);
   drawSeparation(row);
 }
@@ -33,19 +39,20 @@ function facts(row, pair) {
     const days = (tcaMs(row) - column.epoch_ms[object]) / DAY_MS;
     return Number.isNaN(days) ? "ephemeris" : `${fixed(days, 1)} d`;
   };
+  const components = missKm(row).map((km) => fixed(km, 3));
   const found = [
     ["Miss distance", distance(column.miss_km[row])],
-    [
-      "Radial, in-track, cross",
-      `${missKm(row)
-        .map((km) => fixed(km, 3))
-        .join(", ")} km`,
-    ],
     ["Relative speed", speed(column.speed_km_s[row])],
-    ["Altitude", `${whole(column.altitude_km[row])} km`],
-    ["Length of the encounter", duration(column.exit_s[row] - column.entry_s[row])],
-    ["Age of the elements", pair.map(age).join(", ")],
   ];
+  if (!(column.flags[row] & BARE)) {
+    found.push(
+      ["Radial, in-track, cross", `${components.join(", ")} km`],
+      ["Altitude", `${whole(column.altitude_km[row])} km`],
+      ["Length of the encounter", duration(column.exit_s[row] - column.entry_s[row])],
+    );
+  }
+  if (!run.store) found.push(["Age of the elements", pair.map(age).join(", ")]);
+  if (members.has(row)) found.push(["Docked with it", members.get(row).map(objectName).join(", ")]);
   if (column.pc_max) found.push(["Maximum probability", probability(column.pc_max[row])]);
   if (Number.isFinite(column.pc?.[row])) {
     const basis = column.flags[row] & ASSUMED ? "assumed covariance" : "given covariances";
@@ -88,21 +95,47 @@ function drawPlane(row) {
   const [cx, cy] = [(box.left + box.right) / 2, box.bottom / 2 + 13];
   const radius = Math.max(Math.min(cx - 4, cy - 18), 1);
   const { right, up, upName, note } = planeAxes(velocityKmS(row));
-  const ringKm = roundUp(Math.max(column.miss_km[row], 0.001));
-  const [x, y] = [right, up].map((axis) => (dot(missKm(row), axis) / ringKm) * radius);
+  const bodyKm = column.hbr_m?.[row] / 1000 || 0;
+  const ringKm = roundUp(Math.max(column.miss_km[row], bodyKm, 0.001));
+  const pixels = (km) => (km / ringKm) * radius;
+  const [x, y] = [right, up].map((axis) => pixels(dot(missKm(row), axis)));
+  const ellipses = covarianceEllipses(row, cx + x, cy - y, Math.atan2(-y, x), pixels);
   picture.append(
     circle("ring", cx, cy, radius),
     circle("ring", cx, cy, radius / 2),
     line("limit", cx - radius, cy, cx + radius, cy),
     line("limit", cx, cy - radius, cx, cy + radius),
     text(cx, cy - radius - 5, "middle", `↑ ${upName}`),
+    ...ellipses,
     line("miss", cx, cy, cx + x, cy - y),
-    circle("first", cx, cy, 4.5),
-    circle("second", cx + x, cy - y, 4.5),
+    circle("body", cx, cy, pixels(bodyKm)),
+    circle("first", cx, cy, Math.min(Math.max(pixels(bodyKm), 2), 3)),
+    circle("second", cx + x, cy - y, 3),
   );
   const ring = ringKm < 1 ? `${plain(ringKm * 1000)} m` : `${plain(ringKm)} km`;
-  $("#plane figcaption").textContent =
-    `${note} The outer ring is at ${ring.replace(" ", "\u00a0")}.`;
+  const body = `The hard body at the centre has a radius of ${distance(bodyKm)}`;
+  const sigmas = () => [column.sigma_major_km[row], column.sigma_minor_km[row]].map(distance);
+  $("#plane figcaption").textContent = [
+    `${note} The outer ring is at ${ring.replace(" ", "\u00a0")}.`,
+    bodyKm ? `${body}${pixels(bodyKm) < 2 ? ", less than its dot" : ""}.` : "",
+    ellipses.length ? `Ellipses: 1 and 3\u00a0σ, with σ of ${sigmas().join(" by ")}.` : "",
+  ].join(" ").trim();
+}
+
+/** The combined covariance. Seen along the motion, its right-handed angle runs clockwise. */
+function covarianceEllipses(row, cx, cy, missAngle, pixels) {
+  if (!Number.isFinite(column.sigma_angle_deg?.[row])) return [];
+  const degrees = (missAngle * 180) / Math.PI + column.sigma_angle_deg[row];
+  return [3, 1].map((sigmas) =>
+    svg("ellipse", {
+      class: "covariance",
+      cx,
+      cy,
+      rx: pixels(sigmas * column.sigma_major_km[row]),
+      ry: pixels(sigmas * column.sigma_minor_km[row]),
+      transform: `rotate(${degrees} ${cx} ${cy})`,
+    }),
+  );
 }
 
 /** Points of [seconds from the closest approach, km], and what they rest on. */
@@ -169,9 +202,7 @@ function drawSeparation(row) {
   picture.append(rect("encounter", x(entryS), box.top, x(exitS), box.bottom));
 
   const mostKm = Math.max(0.001, ...known.map(([, km]) => km));
-  const y = verticalAxis(picture, box, mostKm, (km) =>
-    mostKm < 1 ? `${plain(km * 1000)} m` : `${plain(km)} km`,
-  );
+  const y = distanceAxis(picture, box, mostKm);
   const [name, unitS] = timeUnit(lastS - firstS);
   for (const value of multiples(
     roundUp((lastS - firstS) / unitS / 3.5),

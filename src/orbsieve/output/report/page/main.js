@@ -8,6 +8,8 @@ const KINDS = {
 
 /** Docked pairs would fill the top, so passes come first, unless the riskiest event is slow. */
 function firstKind() {
+  const isGrave = (_, row) => KINDS.Slow(row) && ["red", "yellow"].includes(standingLevel(row));
+  if (run.fleet && column.flags.some(isGrave)) return "All";
   const highest = Math.fround(totals.best_pc);
   const isRiskiest = (pc, row) => pc === highest && KINDS.Slow(row) && !isMaximum(row);
   return totals.slow && totals.slow < totals.events && !column.best_pc?.some(isRiskiest)
@@ -19,6 +21,7 @@ const state = {
   search: "",
   withinKm: NaN,
   bins: {},
+  past: !column.tca_ms.some((_, row) => isPast(row)), // whether events that are over are listed
   kind: firstKind(),
   sortedBy: COLUMNS.find(({ initial }) => initial),
   descending: false,
@@ -52,6 +55,25 @@ function choose(place) {
   state.chosen = Math.max(Math.min(place, state.rows.length - 1), 0);
   drawRows(state, choose);
   showEvent(state.rows[state.chosen]);
+  drawFleet(state, state.rows[state.chosen], reveal);
+}
+
+/** Choose an event, and drop the filters if they hide it. */
+function reveal(row) {
+  if (!state.rows.includes(row)) update({ kind: "All", past: state.past || isPast(row) });
+  if (!state.rows.includes(row)) {
+    $("#search").value = $("#within").value = "";
+    update({ search: "", withinKm: NaN, bins: {} });
+  }
+  choose(state.rows.indexOf(row));
+}
+
+function followLink() {
+  const row = linkedRow(location.hash);
+  $("#lost").hidden = row !== undefined || !location.hash.startsWith("#event=");
+  if (row === undefined) return;
+  reveal(row);
+  $("#detail").scrollIntoView({ block: "nearest" });
 }
 
 function sortBy(heading) {
@@ -83,16 +105,19 @@ function drawKinds(found) {
 function drawChips() {
   const chip = ([name, bin]) =>
     html("button", { onclick: () => toggleBin(name, bin) }, `${binName(name, bin)} ×`);
-  $("#chips").replaceChildren(...Object.entries(state.bins).map(chip));
+  const ahead = html("button", { onclick: () => update({ past: true }) }, `from ${stamp(run.now_ms ?? 0, 16)} ×`);
+  $("#chips").replaceChildren(...(state.past ? [] : [ahead]), ...Object.entries(state.bins).map(chip));
 }
 
 function drawHeader() {
   const span = run.window_ms?.map((ms) => stamp(ms, 16)).join(" to ");
-  const within = ` · within ${run.volume ?? `${run.threshold_km} km`}`;
-  $("#window").textContent = span ? `${span} UTC${within}` : "From a saved result";
+  const origin = run.store ? `Tracked in ${run.store}` : "From a saved result";
+  $("#window").textContent = span ? `${span} UTC · ${run.reach}` : origin;
+  if (run.fleet) document.title = `${run.fleet}: conjunctions`;
   const figures = [
     ["objects screened", run.objects, whole],
     ["conjunctions", totals.events, whole],
+    ["red", run.fleet ? NaN : levels.counts.red, whole],
     ["passes under 1 km", totals.under_1_km, whole],
     ["closest pass", totals.closest_km, distance],
     column.best_pc
@@ -114,6 +139,8 @@ function drawNotices() {
         "The figures, and the charts until you select something, count them all.",
     ]);
   }
+  if (totals.events < totals.rows)
+    notices.push([`A pass of a docked stack counts once, so ${whole(totals.rows)} rows make ${counted(totals.events, "conjunction")}.`]);
   notices.push(...run.warnings.map((warning) => [html("strong", {}, "Warning: "), warning]));
   $("#notices").append(...notices.map((parts) => html("p", {}, ...parts)));
 }
@@ -152,6 +179,10 @@ function listen() {
     event.preventDefault();
     choose(state.chosen + step);
   });
+  $("#download").addEventListener("click", () => download(state.rows));
+  for (const chart of ["#time", "#altitude", "#risk"]) listenToKeys($(`${chart} svg`));
+  addEventListener("hashchange", followLink);
+  setInterval(() => drawFleet(state, state.rows[state.chosen], reveal), 60_000); // the time left
   addEventListener("resize", () => {
     drawHistograms();
     choose(state.chosen);
@@ -161,5 +192,7 @@ function listen() {
 drawHeader();
 drawNotices();
 drawRun();
+drawGlossary();
 listen();
 update({ search: $("#search").value, withinKm: $("#within").valueAsNumber });
+followLink();

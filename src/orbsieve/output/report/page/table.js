@@ -2,11 +2,13 @@
 
 const PAGE_ROWS = 15;
 
+const stackTag = (row) =>
+  members.has(row) ? [" ", html("small", { class: "tag" }, `+${members.get(row).length} docked`)] : [];
 const objectColumn = (side) => ({
   title: `Object ${side}`,
-  kind: "text object",
+  kind: `text object object-${side}`,
   key: () => Uint32Array.from(column[`object_${side}`], rankByName()),
-  cell: (row) => objectLabel(column[`object_${side}`][row]),
+  cell: (row) => [...objectLabel(column[`object_${side}`][row]), ...(side === 2 ? stackTag(row) : [])],
 });
 const numberColumn = (title, name, write, more) => ({
   title,
@@ -18,20 +20,40 @@ const numberColumn = (title, name, write, more) => ({
 const likeliestFirst = { descending: true };
 
 /** "Pc" is what ranks the events everywhere, and falls back on the maximum. */
-const isMaximum = (row) => column.best_pc?.[row] === column.pc_max?.[row];
+const isMaximum = (row) => basisWord(column.level_basis[row]).startsWith("max");
 const basisMark = (row) => (isMaximum(row) ? "†" : column.flags[row] & ASSUMED ? "*" : "");
 const MARKS = { "*": "from an assumed covariance", "†": "the maximum, for want of a better value" };
 
+const byRow = (value) => () => Float64Array.from(column.tca_ms, (_, row) => value(row));
+
+/** A fleet's table starts with the worst; that of a whole catalogue with the closest. */
 const COLUMNS = [
   objectColumn(1),
   objectColumn(2),
-  numberColumn("TCA (UTC)", "tca_ms", (_, row) => stamp(tcaMs(row)), { kind: "text" }),
-  numberColumn("Miss (km)", "miss_km", (km) => fixed(km, 3), { initial: true }),
-  numberColumn("Speed (km/s)", "speed_km_s", (kmS) => fixed(kmS, 3)),
-  numberColumn("Altitude (km)", "altitude_km", whole),
-  numberColumn("Max Pc", "pc_max", probability, likeliestFirst),
-  numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), likeliestFirst),
+  numberColumn("TCA (UTC)", "tca_ms", (_, row) => stamp(tcaMs(row)), { kind: "text time" }),
+  numberColumn("Miss (km)", "miss_km", (km) => fixed(km, 3), { kind: "miss", initial: !run.fleet }),
+  numberColumn("Speed (km/s)", "speed_km_s", (kmS) => fixed(kmS, 3), { kind: "wide" }),
+  numberColumn("Altitude (km)", "altitude_km", (km, row) => (column.flags[row] & BARE ? "–" : whole(km)), { kind: "wide" }),
+  numberColumn("Max Pc", "pc_max", probability, { ...likeliestFirst, kind: column.best_pc ? "wide" : "pc" }),
+  numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), { ...likeliestFirst, kind: "pc" }),
+  {
+    title: "Level",
+    kind: "text level",
+    key: byRow((row) => (LEVELS.indexOf(standingLevel(row)) + 4) % 4 * 1000 - Math.log10(pcOf(row) + 1e-300)),
+    cell: (row) => [levelBadge(row)],
+    initial: !!run.fleet,
+  },
+  {
+    title: "Status",
+    kind: "text status",
+    key: () => column.status,
+    cell: (row) => [statusOf(row) ? `${STATUS_SIGNS[statusOf(row)]}\u00a0${statusOf(row)}` : ""],
+    present: !!column.status,
+  },
 ].filter(({ present }) => present !== false);
+
+/** Of a store's events, whether one was over before its newest data. */
+const isPast = (row) => tcaMs(row) + 1000 * Math.max(column.exit_s[row], 0) < (run.now_ms ?? -Infinity);
 
 function rankByName() {
   const { compare } = new Intl.Collator("en", { numeric: true });
@@ -74,16 +96,22 @@ function objectsMatching(term) {
   );
 }
 
-/** The tests that a row must pass. Each word of the search must fit one of the two objects. */
-function rowTests({ search, withinKm, bins }) {
+/** Each word of the search must fit one of an event's objects or, after a minus, none of them. */
+function rowTests({ search, withinKm, bins, past }) {
   const tests = search
     .toLowerCase()
     .split(/[\s,]+/)
-    .filter(Boolean)
+    .filter((term) => term && term !== "-")
     .map((term) => {
-      const matching = objectsMatching(term);
-      return (row) => matching[column.object_1[row]] || matching[column.object_2[row]];
+      const excludes = term.startsWith("-");
+      const matching = objectsMatching(excludes ? term.slice(1) : term);
+      const fits = (row) =>
+        matching[column.object_1[row]] ||
+        matching[column.object_2[row]] ||
+        (members.get(row)?.some((object) => matching[object]) ?? false);
+      return (row) => fits(row) !== excludes;
     });
+  if (!past) tests.push((row) => !isPast(row));
   if (!Number.isNaN(withinKm)) tests.push((row) => column.miss_km[row] <= Math.fround(withinKm));
   for (const [name, bin] of Object.entries(bins)) tests.push((row) => BIN[name](row) === bin);
   return tests;
@@ -133,6 +161,7 @@ function drawRows({ rows, chosen, otherKind }, choose) {
   $("#count").textContent = totals.events
     ? shown + others + part + marks.join("")
     : "No conjunction was found.";
+  $("#download").disabled = !rows.length;
   $("#previous").disabled = first === 0;
   $("#next").disabled = first + PAGE_ROWS >= rows.length;
 }

@@ -1,0 +1,43 @@
+"""Which of a screening's caveats bear on its primaries."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import polars as pl
+
+from orbsieve.api.result import Screening
+from orbsieve.output.summary_text import Summary, counted, first_few, gap_line
+
+_REST = re.compile(r"and [\d,]+ more (gaps, |.*under `caveats`)")
+
+
+def bearing_on_primaries(result: Screening, warnings: Iterable[str]) -> Iterator[str]:
+    """What only concerns objects that no primary meets shrinks to one line. The rest all stays."""
+    summary = result.summary
+    met = result._table.scan().select(pl.col("id_2").unique()).collect(engine="streaming")
+    concerned = {*summary["settings"]["primaries"], *met["id_2"]}
+    about = {row["text"]: row["ids"] for row in summary["caveats"]}
+    about |= {gap_line(row): [row["id"]] for row in summary["uncovered"]}
+    near = [text for text, ids in about.items() if not ids or concerned.intersection(ids)]
+    said = [line for line in warnings if line in near or not (line in about or _REST.match(line))]
+    yield from said
+    yield from first_few([line for line in near if line not in said], "that --summary lists")
+    others = {id for ids in about.values() for id in ids if not concerned.intersection(ids)}
+    if others:
+        yield (
+            f"there are gaps or doubts in {counted(len(others), 'other object')}, which could "
+            "hide a conjunction; --verbose tells of them"
+        )
+
+
+def unscreened_primaries(summary: Summary) -> str | None:
+    """Why a quiet result does not clear the fleet, if it does not."""
+    primaries, end = set(summary["settings"]["primaries"] or ()), summary["settings"]["end"]
+    lacking = [
+        *(row for row in summary["ended"] if row["time"] < end),
+        *summary["uncovered"],
+        *summary.get("unjudged", ()),
+    ]
+    if count := len(primaries.intersection(row["id"] for row in lacking)):
+        return f"{counted(count, 'primary', 'primaries')} could not be judged throughout the window"
+    return None

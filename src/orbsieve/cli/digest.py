@@ -1,0 +1,137 @@
+"""A screening on the terminal: what was screened, the events that matter, and what changed."""
+
+import polars as pl
+
+from orbsieve.api.result import Screening
+from orbsieve.cli.event_list import SHOWN, EventList, encounters, level_counts
+from orbsieve.cli.terminal import print_table, say
+from orbsieve.output import summary_text
+from orbsieve.output.summary_text import Summary, counted, minute, object_name
+from orbsieve.risk.levels import LEVELS, reaching
+from orbsieve.risk.ranking import best_pc
+
+SHOWN_SLOW = SHOWN_ENDINGS = 3
+
+_ALONE = pl.col("stack").is_null() & ~pl.col("docked")
+_COLUMNS = (
+    "^(id|name)_[12]$",
+    "^(pc|level).*$",
+    "tca",
+    "miss_km",
+    "speed_km_s",
+    "kind",
+    "stack",
+    "docked",
+)
+
+
+def print_digest(result: Screening, verbose: bool) -> None:
+    summary, listing = result.summary, EventList()
+    _print_question(result)
+    say()
+    shown = _print_events(result, listing)
+    if result.tracked:
+        from orbsieve.cli.changes import print_changes
+
+        print_changes(result.tracked, shown["event"].drop_nulls(), listing)
+    if not listing.legend():
+        say()
+    say(summary_text.SYNTHETIC if summary["settings"].get("synthetic") else summary_text.CAUTION)
+    if verbose:
+        _print_funnel(summary)
+        _print_endings(summary)
+
+
+def _print_question(result: Screening) -> None:
+    summary, settings = result.summary, result.summary["settings"]
+    who = f"all {counted(summary['objects'], 'object')} against each other"
+    if (ids := settings["primaries"]) is not None:
+        primaries = result._catalog.objects.filter(pl.col("id").is_in(ids)).sort("id")
+        names = [object_name(*row) for row in primaries.select("id", "name").rows()]
+        others = summary["objects"] - (len(ids) if settings["exclude_fleet"] else 1)
+        rest = counted(others, "other object")
+        if len(ids) > 1 and not settings["exclude_fleet"]:
+            rest = f"all {summary['objects']:,} objects"
+        who = f"{summary_text.fleet_name(names)} against {rest}"
+    say(f"Screened {who},")
+    window = f"from {minute(settings['start'])} to {minute(settings['end'])} UTC"
+    say(f"{window}, {summary_text.reach(settings)}.")
+
+
+def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
+    """Passes and slow pairs are listed apart, so that neither crowds out the other."""
+    summary, (leading, kept, docked) = result.summary, _leading(result)
+    found = sum(summary["levels"].values())
+    if found:
+        say(f"{counted(found, 'encounter')}: {level_counts(summary['levels'])}.")
+    elif not summary["events_found"]:
+        say("No conjunction was found.")
+    else:
+        left_out = "slow pairs" if summary["settings"]["exclude_slow"] else "docked objects"
+        say(f"No conjunction was found, other than those of {left_out}.")
+    if cut := summary_text.cut_note(summary):
+        by_level = dict(kept.group_by("level").agg(pl.sum("len")).rows())
+        hidden = {level: summary["levels"][level] - by_level.get(level, 0) for level in LEVELS}
+        grave = [f"{hidden[level]:,} {level}" for level in reaching("yellow") if hidden[level] > 0]
+        say(cut + f" They leave out {' and '.join(grave)}." * bool(grave))
+
+    leading, room, shown = _with_statuses(leading, result), SHOWN, []
+    for kind, what in (("pass", "passes"), ("slow", "slow encounters (in formation or drifting)")):
+        shown.append(rows := leading.filter(kind=kind).head(max(room, SHOWN_SLOW)))
+        room -= len(rows)
+        count = kept.filter(kind=kind)["len"].sum()
+        if len(rows):
+            say()
+            if count > len(rows):
+                say(f"The {len(rows)} riskiest of {count:,} {what}:")
+            elif kind == "slow":
+                say(f"{what.capitalize()}:")
+            listing.print(rows)
+    if docked:
+        say()
+        say(f"Not counted: {counted(docked, 'pair')} of objects docked to each other.")
+    return pl.concat(shown)
+
+
+def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
+    """The riskiest encounters of each kind; how many of each kind and level; the docked pairs."""
+    rows = result._table.scan().select(_COLUMNS)
+    order = [-best_pc(rows.collect_schema()).fill_null(0), "miss_km", "tca", "id_1", "id_2"]
+    alone = rows.filter(_ALONE)
+    queries = [
+        *(alone.filter(kind=kind).bottom_k(SHOWN, by=order) for kind in ("pass", "slow")),
+        rows.filter(~_ALONE),
+        alone.group_by("kind", "level").len(),
+    ]
+    passes, slow, of_stacks, counts = (query.collect(engine="streaming") for query in queries)
+    counts = pl.concat([counts, encounters(of_stacks).group_by("kind", "level").len()])
+    leading = encounters(pl.concat([passes, slow, of_stacks]).sort("tca", "id_1", "id_2"))
+    return leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique()
+
+
+def _with_statuses(events: pl.DataFrame, result: Screening) -> pl.DataFrame:
+    """Of the events of which this screening is the latest update."""
+    if not result.tracked:
+        return events.with_columns(event=None)
+    same = ["tca", "miss_km"]
+    known = result.tracked.events.select(*same, "event", "status", "^(previous|standing)_.*$")
+    known = known.join(encounters(result.tracked.events), "event", "semi")
+    return events.join(known.unique(same, keep="first"), same, "left", maintain_order="left")
+
+
+def _print_funnel(summary: Summary) -> None:
+    say()
+    say(f"Funnel ({summary_text.funnel_note(summary)}):")
+    print_table(
+        ("", ""), [(name, f"{n:,}") for name, n in summary_text.funnel_stages(summary)], "<>"
+    )
+
+
+def _print_endings(summary: Summary) -> None:
+    if ended := summary["ended"]:
+        say()
+        say(f"SGP4 gives up on {counted(len(ended), 'object')}, screened only until then:")
+        for row in sorted(ended, key=lambda row: row["time"], reverse=True)[:SHOWN_ENDINGS]:
+            say(f"  {summary_text.ending_line(row)}")
+        if len(ended) > SHOWN_ENDINGS:
+            say(f"  and {len(ended) - SHOWN_ENDINGS:,} more, which --summary lists")
