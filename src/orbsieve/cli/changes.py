@@ -32,26 +32,29 @@ def print_tracked(tracked: TrackedEvents, whose: str = "") -> None:
 
 
 def print_changes(tracked: TrackedEvents, shown: pl.Series, listing: EventList) -> None:
-    """Listed are those not `shown` yet that changed level, or that a CDM holds to be worse."""
+    """Of those not `shown` yet, it lists what changed level, and what rests on a CDM."""
     events = encounters(tracked.ahead)
     if events.is_empty():
         return
     counts = {status: (events["status"] == status).sum() for status in STATUSES}
     say()
     say(f"Changes: {', '.join(f'{n:,} {status}' for status, n in counts.items() if n)}.")
-    came_or_went = _STATUS.is_in(["new", "gone"]) & (pl.col("level") != "green")
-    held = (_STANDING != "green") & pl.col("standing_source").str.starts_with("CDM")
+    level, is_gone = pl.col("level"), _STATUS == "gone"
     notable = events.filter(
         ~pl.col("event").is_in(shown.implode()),
-        pl.any_horizontal(came_or_went, held, pl.col("level") != pl.col("previous_level")),
+        pl.any_horizontal(
+            (_STATUS == "new") & (level == "red"),
+            is_gone & (level != "green"),
+            ~is_gone & (level != pl.col("previous_level")),
+            (_STANDING != "green") & pl.col("standing_source").str.starts_with("CDM"),
+        ),
     )
-    if (len(notable) and counts["new"] < len(events)) or len(notable.filter(held)):
+    if len(notable):
+        part = f" ({SHOWN_CHANGES} of {len(notable):,})" * (len(notable) > SHOWN_CHANGES)
+        say(f"Also of note{part}:")
         listing.print(_worst_first(notable, "level", "previous_level").head(SHOWN_CHANGES))
-        if len(notable) > SHOWN_CHANGES:
-            more = len(notable) - SHOWN_CHANGES
-            say(f"  and {more:,} more of note; `orbsieve events -o FILE` writes them all")
 
 
 def _worst_first(events: pl.DataFrame, *also: str) -> pl.DataFrame:
     worst = pl.max_horizontal(severity(pl.col(name)) for name in ("standing_level", *also))
-    return events.sort(worst, descending=True, nulls_last=True, maintain_order=True)
+    return events.sort(worst, severity(_STANDING), descending=True, nulls_last=True, maintain_order=True)

@@ -1,6 +1,6 @@
 """Events on the terminal: a line of numbers for each, and below it who meets and what changed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -65,14 +65,14 @@ class EventList:
         """A row's `details` are printed with its names."""
         self._print_numbers(*_HEADINGS[:-1], "status" * ("status" in events))
         for row in events.with_columns(best_pc(events.columns)).iter_rows(named=True):
-            words: Iterable[str | None] = [row.get("details")]
+            phrases: list[str | None] = (row.get("details") or "").split("; ")
             if row["tca"] is None:
                 self._print_numbers("?", "-", "-", "-", "-", "", "")
             else:
                 self._print_event(row)
-                words = [_pair(row), _change(row), _standing(row), *words]
-            text = layout.broken(terminal.printable("; ".join(filter(None, words))), _ROOM)
-            terminal.say(_INDENT + text, hanging="")
+                phrases[:0] = [_pair(row), _change(row), *_sources(row)]
+            for line in _packed(filter(None, phrases)):
+                terminal.say(_INDENT + line, hanging="")
 
     def legend(self) -> bool:
         """Of the words that stood beside a probability; and whether there were any."""
@@ -84,7 +84,7 @@ class EventList:
     def _print_event(self, row: Row) -> None:
         self._bases.add(row["level_basis"])
         self._print_numbers(
-            row["level"],
+            row.get("standing_level") or ("-" if row.get("status") == "gone" else row["level"]),
             f"{row['tca']:%Y-%m-%d %H:%M:%S}",
             _km(row["miss_km"]),
             f"{row['speed_km_s']:.3f}",
@@ -119,16 +119,30 @@ def _pair(row: Row) -> str:
 
 
 def _change(row: Row) -> str | None:
+    if row.get("status") == "gone":
+        return f"was {row['level']}"
     if row.get("status") not in ("risen", "fallen") or row.get("previous_pc") is None:
         return None
     level = f"{row['previous_level']}, " * (row["previous_level"] != row["level"])
     return f"was {level}{_pc(row['previous_pc'])} at {_km(row['previous_miss_km'])} km"
 
 
-def _standing(row: Row) -> str | None:
+def _sources(row: Row) -> Iterator[str]:
     """Who gave the values if a provider did, and who holds the event to be worse."""
-    source, standing = row.get("source") or "", row.get("standing_level")
-    words = [f"from {source}"] * source.startswith("CDM")
+    if (source := row.get("source") or "").startswith("CDM"):
+        yield f"from {source}"
+    standing = row.get("standing_level")
     if standing and (standing != row["level"] or row["status"] == "gone"):
-        words.append(f"still {standing} by {row['standing_source']}")
-    return "; ".join(words)
+        yield f"these values are {row['level']}" * (row["status"] != "gone")
+        yield f"still {standing} by {row['standing_source']}"
+
+
+def _packed(phrases: Iterable[str]) -> list[str]:
+    """Lines that break between phrases where they can."""
+    lines: list[str] = []
+    for phrase in (layout.broken(terminal.printable(each), _ROOM) for each in phrases):
+        if lines and layout.cells(f"{lines[-1]}; {phrase}") <= _ROOM:
+            lines[-1] += f"; {phrase}"
+        else:
+            lines.append(phrase)
+    return lines
