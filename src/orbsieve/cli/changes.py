@@ -57,4 +57,6 @@ def print_changes(tracked: TrackedEvents, shown: pl.Series, listing: EventList) 
 
 def _worst_first(events: pl.DataFrame, *also: str) -> pl.DataFrame:
     worst = pl.max_horizontal(severity(pl.col(name)) for name in ("standing_level", *also))
-    return events.sort(worst, severity(_STANDING), descending=True, nulls_last=True, maintain_order=True)
+    return events.sort(
+        worst, severity(_STANDING), descending=True, nulls_last=True, maintain_order=True
+    )

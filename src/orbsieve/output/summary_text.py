@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from orbsieve.catalog.caveats import object_name as object_name
@@ -78,10 +80,13 @@ def gap_line(row: Mapping[str, Any]) -> str:
 
 
 def fleet_name(names: Sequence[str]) -> str:
-    """`A`, `A and B`, `200 primaries (A, B, ...)`."""
+    """From `object_name`s: `A`, `A and B`, `80 primaries (IRIDIUM)`, or `80 primaries`."""
     if len(names) <= 2:
         return " and ".join(names)
-    return f"{len(names):,} primaries ({', '.join(names[:2])}, ...)"
+    words = [re.findall(r"[^\W_]+", re.sub(r"^\d+ ?", "", name)) for name in names]
+    shared = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))
+    family = " ".join(column[0] for column in shared)
+    return f"{len(names):,} primaries" + f" ({family})" * bool(family)
 
 
 def reach(settings: Summary) -> str:

@@ -8,6 +8,8 @@ import typer
 from orbsieve.cli import options, terminal
 from orbsieve.cli.screen_options import Report
 
+DAYS, THRESHOLD_KM = 1.0, 5.0
+
 Objects = Annotated[int, typer.Option("--objects", metavar="N", help="Size of the population.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Picks the population.")]
 WriteCatalog = Annotated[
@@ -17,19 +19,28 @@ WriteCatalog = Annotated[
     ),
 ]
 NoScreen = Annotated[bool, typer.Option("--no-screen", help="Only write the catalogue.")]
+Routine = Annotated[
+    Path | None,
+    typer.Option(
+        "--routine",
+        metavar="DIR",
+        help="Instead, play an operator's mornings there: learn the errors, screen, track, alert.",
+    ),
+]
 
 
 def command(
     objects: Objects = 27_500,
     seed: Seed = 0,
-    days: options.Days = 1.0,
-    threshold: options.Threshold = 5.0,
+    days: options.Days = DAYS,
+    threshold: options.Threshold = THRESHOLD_KM,
     threads: options.Threads = None,
     output: options.Output = None,
     summary: options.Summary = None,
     report: Report = None,
     catalog_path: WriteCatalog = None,
     no_screen: NoScreen = False,
+    routine: Routine = None,
 ) -> None:
     """Screen a synthetic population of shells, debris clouds and high orbits."""
     from orbsieve.api.screen import screen
@@ -40,6 +51,14 @@ def command(
     from orbsieve.support.errors import OptionError
 
     outputs = Outputs(output, summary, report)
+    if routine:
+        from orbsieve.cli.routine import show_routine
+
+        is_set = days != DAYS or threshold != THRESHOLD_KM or threads or no_screen
+        if is_set or outputs.files or catalog_path:
+            raise OptionError("--routine DIR goes only with --objects and --seed")
+        show_routine(routine, objects, seed)
+        return
     outputs.check()
     check_outputs(catalog_path, *outputs.files)
     if catalog_path:

@@ -77,10 +77,11 @@ def _fleet(names: Sequence[str]) -> dict[str, Any]:
 
 
 def _primary_names(ids: Sequence[int], events: pl.DataFrame) -> list[str]:
-    """A summary has only their ids."""
+    """A summary has only their ids. In a fleet, those without an event go by another's name."""
     sides = (events.select(f"id_{n}", f"name_{n}").unique(f"id_{n}").rows() for n in (1, 2))
-    names = {id: name for side in sides for id, name in side} if ids else {}
-    return [summary_text.object_name(id, names.get(id) or "") for id in ids]
+    names = {id: name or "" for side in sides for id, name in side} if ids else {}
+    stand_in = next((names[id] for id in ids if id in names), "") if len(ids) > 2 else ""
+    return [summary_text.object_name(id, names.get(id, stand_in)) for id in ids]
 
 
 def totals(events: pl.DataFrame) -> dict[str, Any]:

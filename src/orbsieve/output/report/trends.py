@@ -8,7 +8,8 @@ import polars as pl
 from orbsieve.operations.tracking.events import STATUSES
 from orbsieve.output.report.columns import Columns
 from orbsieve.output.report.levels import codes
-from orbsieve.risk.levels import BASES, LEVELS
+from orbsieve.risk.levels import BASES, LEVELS, count_levels, reaching
+from orbsieve.risk.stacks import merged
 
 MAX_UPDATES = 60  # the latest of each event; a formation has one for every day
 
@@ -28,6 +29,18 @@ def with_statuses(events: pl.DataFrame, trends: Trends) -> pl.DataFrame:
         .join(standing, "event", "left", maintain_order="left")
         .with_columns(pl.coalesce("standing_level", "level"))
     )
+
+
+def unlisted_notice(events: pl.DataFrame, trends: Trends) -> str | None:
+    """What the store holds against these objects beyond the screening's rows, such as CDMs."""
+    others = merged(trends.events).join(events, "event", "anti")
+    counts = count_levels(others, "standing_level")
+    if grave := [f"{counts[level]:,} {level}" for level in reaching("yellow") if counts[level]]:
+        return (
+            f"The store holds further events that are not on this page: {' and '.join(grave)}. "
+            "`orbsieve events --report` shows them."
+        )
+    return None
 
 
 def pack_trends(listed: pl.DataFrame, updates: pl.DataFrame) -> tuple[Columns, list[str]]:

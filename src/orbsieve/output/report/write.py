@@ -21,7 +21,7 @@ from orbsieve.output.report.levels import (
 )
 from orbsieve.output.report.overview import describe_run, histograms, totals
 from orbsieve.output.report.separation import STRAIGHT_ANGLE, Distances, sample_separations
-from orbsieve.output.report.trends import Trends, pack_trends, with_statuses
+from orbsieve.output.report.trends import Trends, pack_trends, unlisted_notice, with_statuses
 from orbsieve.output.tables import json_ready
 from orbsieve.risk.levels import Levels
 from orbsieve.support.files import replacing
@@ -47,6 +47,7 @@ def write_report(
     events, run = with_all_levels(events, levels), describe_run(summary, events)
     if trends:
         events = with_statuses(events, trends)
+        run["notices"] += filter(None, [unlisted_notice(events, trends)])
     _write_page(path, events, run, levels, distances, trends and trends.updates)
 
 

@@ -1,7 +1,7 @@
 // The overview: histograms of the whole run, with the table's selection drawn over them.
 
 const MOST_EXPOSED = 8;
-const TICK_MINUTES = [1, 2, 5, 10, 30, 60, 180, 360, 720, 1440, 2880, 10_080, 20_160, 80_640];
+const TICK_MINUTES = [1, 2, 5, 10, 30, 60, 180, 360, 720, 1440, 2880, 4320, 10_080, 20_160, 80_640];
 
 const AXES = {
   time: {
@@ -25,7 +25,7 @@ const AXES = {
 function timeAxis(picture, box, fromMs, toMs) {
   const room = Math.max((toMs - fromMs) / 30, 60_000);
   const x = scale(fromMs - room, toMs + room, box.left, box.right);
-  const step = AXES.time.tickStep(((toMs - fromMs + 2 * room) * 52) / Math.max(box.right - box.left, 52));
+  const step = AXES.time.tickStep(((toMs - fromMs + 2 * room) * 44) / Math.max(box.right - box.left, 44));
   for (const ms of multiples(step, fromMs - room, toMs + room))
     horizontalTick(picture, box, x(ms), AXES.time.tick(ms));
   return x;

@@ -53,6 +53,12 @@ function facts(row, pair) {
   }
   if (!run.store) found.push(["Age of the elements", pair.map(age).join(", ")]);
   if (members.has(row)) found.push(["Docked with it", members.get(row).map(objectName).join(", ")]);
+  if (Number.isFinite(column.hbr_m?.[row]))
+    found.push(["Hard-body radius", `${plain(column.hbr_m[row])} m`]);
+  if (Number.isFinite(column.sigma_major_km?.[row])) {
+    const sigmas = [column.sigma_major_km[row], column.sigma_minor_km[row]];
+    found.push(["Sigmas in the plane", sigmas.map(distance).join(" by ")]);
+  }
   if (column.pc_max) found.push(["Maximum probability", probability(column.pc_max[row])]);
   if (Number.isFinite(column.pc?.[row])) {
     const basis = column.flags[row] & ASSUMED ? "assumed covariance" : "given covariances";
@@ -85,7 +91,7 @@ function planeAxes(velocity) {
   const along = unit(velocity);
   const vertical = Math.abs(along[0]) > 0.99;
   const right = unit(cross(along, vertical ? [0, 1, 0] : [1, 0, 0]));
-  const note = "Looking along the second object's motion past the first.";
+  const note = "Looking along the relative velocity.";
   return { right, up: cross(right, along), upName: vertical ? "in-track" : "radial", note };
 }
 
@@ -96,7 +102,9 @@ function drawPlane(row) {
   const radius = Math.max(Math.min(cx - 4, cy - 18), 1);
   const { right, up, upName, note } = planeAxes(velocityKmS(row));
   const bodyKm = column.hbr_m?.[row] / 1000 || 0;
-  const ringKm = roundUp(Math.max(column.miss_km[row], bodyKm, 0.001));
+  const leastKm = Math.max(column.miss_km[row], bodyKm, 0.001);
+  // Room for the ellipse, unless the miss would vanish beside it.
+  const ringKm = roundUp(leastKm + Math.min(column.sigma_major_km?.[row] || 0, 2 * leastKm));
   const pixels = (km) => (km / ringKm) * radius;
   const [x, y] = [right, up].map((axis) => pixels(dot(missKm(row), axis)));
   const ellipses = covarianceEllipses(row, cx + x, cy - y, Math.atan2(-y, x), pixels);
@@ -105,21 +113,19 @@ function drawPlane(row) {
     circle("ring", cx, cy, radius / 2),
     line("limit", cx - radius, cy, cx + radius, cy),
     line("limit", cx, cy - radius, cx, cy + radius),
-    text(cx, cy - radius - 5, "middle", `↑ ${upName}`),
     ...ellipses,
+    text(cx, cy - radius - 5, "middle", `↑ ${upName}`),
     line("miss", cx, cy, cx + x, cy - y),
     circle("body", cx, cy, pixels(bodyKm)),
     circle("first", cx, cy, Math.min(Math.max(pixels(bodyKm), 2), 3)),
     circle("second", cx + x, cy - y, 3),
   );
   const ring = ringKm < 1 ? `${plain(ringKm * 1000)} m` : `${plain(ringKm)} km`;
-  const body = `The hard body at the centre has a radius of ${distance(bodyKm)}`;
-  const sigmas = () => [column.sigma_major_km[row], column.sigma_minor_km[row]].map(distance);
   $("#plane figcaption").textContent = [
     `${note} The outer ring is at ${ring.replace(" ", "\u00a0")}.`,
-    bodyKm ? `${body}${pixels(bodyKm) < 2 ? ", less than its dot" : ""}.` : "",
-    ellipses.length ? `Ellipses: 1 and 3\u00a0σ, with σ of ${sigmas().join(" by ")}.` : "",
-  ].join(" ").trim();
+    bodyKm ? `The hard body is ${pixels(bodyKm) < 2 ? "within the blue dot" : "blue"}.` : "",
+    ellipses.length ? "The ellipses are 1 and 3\u00a0σ." : "",
+  ].join(" ");
 }
 
 /** The combined covariance. Seen along the motion, its right-handed angle runs clockwise. */

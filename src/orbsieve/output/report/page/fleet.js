@@ -26,6 +26,8 @@ function subject(search) {
   return run.fleet ? { title: [html("bdi", {}, run.fleet)] } : null;
 }
 
+const muted = (words) => html("span", { class: "muted" }, words);
+
 function eventCard(title, row, now, who, choose) {
   if (row === undefined)
     return html("div", { class: "next" }, html("small", {}, title), html("b", {}, "None"));
@@ -37,12 +39,10 @@ function eventCard(title, row, now, who, choose) {
     { class: "next", onclick: () => choose(row) },
     html("small", {}, title),
     html("b", {}, levelBadge(row), " ", timeLeft(row, now)),
-    html("span", {}, ...shown.flatMap((object, k) => [k ? " and " : "", ...objectLabel(object)]), ...stackTag(row)),
-    html(
-      "span",
-      { class: "muted" },
-      `${stamp(tcaMs(row), 16)} UTC · ${distance(column.miss_km[row])} · Pc ${pcWords(pcOf(row), column.level_basis[row])}`,
-    ),
+    ...shown.map((object) => html("span", {}, ...objectLabel(object))),
+    ...stackTag(row).slice(1),
+    muted(`${stamp(tcaMs(row), 16)} UTC`),
+    muted(`${distance(column.miss_km[row])} · Pc ${pcWords(pcOf(row), column.level_basis[row])}`),
   );
 }
 
@@ -102,6 +102,7 @@ function drawRisk(rows, now, chosenRow, choose) {
     );
   }
   restoreFocus();
-  $("#risk small").textContent =
-    marked.length < known.length ? `the ${MOST_MARKS} riskiest of ${whole(known.length)}; UTC` : "UTC";
+  const part = marked.length < known.length && `the ${MOST_MARKS} riskiest of ${whole(known.length)}`;
+  const hollow = marked.some((row) => !standingLevel(row)) && "hollow marks are gone";
+  $("#risk small").textContent = ["UTC", part, hollow].filter(Boolean).join("; ");
 }

@@ -113,10 +113,11 @@ function drawHeader() {
   const span = run.window_ms?.map((ms) => stamp(ms, 16)).join(" to ");
   const origin = run.store ? `Tracked in ${run.store}` : "From a saved result";
   $("#window").textContent = span ? `${span} UTC · ${run.reach}` : origin;
+  document.body.classList.toggle("fleet", !!run.fleet);
   if (run.fleet) document.title = `${run.fleet}: conjunctions`;
   const figures = [
     ["objects screened", run.objects, whole],
-    ["conjunctions", totals.events, whole],
+    [run.store ? "events, past and gone included" : "conjunctions", totals.events, whole],
     ["red", run.fleet ? NaN : levels.counts.red, whole],
     ["passes under 1 km", totals.under_1_km, whole],
     ["closest pass", totals.closest_km, distance],

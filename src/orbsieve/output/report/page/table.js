@@ -1,6 +1,6 @@
 // Searching and sorting. Both work on row numbers; only one page of rows is ever in the document.
 
-const PAGE_ROWS = 15;
+const PAGE_ROWS = column.status ? 24 : 15; // as tall as the event beside them
 
 const stackTag = (row) =>
   members.has(row) ? [" ", html("small", { class: "tag" }, `+${members.get(row).length} docked`)] : [];
@@ -33,8 +33,15 @@ const COLUMNS = [
   numberColumn("TCA (UTC)", "tca_ms", (_, row) => stamp(tcaMs(row)), { kind: "text time" }),
   numberColumn("Miss (km)", "miss_km", (km) => fixed(km, 3), { kind: "miss", initial: !run.fleet }),
   numberColumn("Speed (km/s)", "speed_km_s", (kmS) => fixed(kmS, 3), { kind: "wide" }),
-  numberColumn("Altitude (km)", "altitude_km", (km, row) => (column.flags[row] & BARE ? "–" : whole(km)), { kind: "wide" }),
-  numberColumn("Max Pc", "pc_max", probability, { ...likeliestFirst, kind: column.best_pc ? "wide" : "pc" }),
+  numberColumn("Altitude (km)", "altitude_km", (km, row) => (column.flags[row] & BARE ? "–" : whole(km)), {
+    kind: "wide",
+    present: !column.status, // the status needs its room
+  }),
+  numberColumn("Max Pc", "pc_max", probability, {
+    ...likeliestFirst,
+    kind: column.best_pc ? "wide" : "pc",
+    present: "pc_max" in column && !(column.best_pc && column.status),
+  }),
   numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), { ...likeliestFirst, kind: "pc" }),
   {
     title: "Level",
