@@ -17,7 +17,7 @@ from orbsieve.screening import chain, execution, pipeline
 STAGES = [
     ("lifetimes", run.Trajectories, "of"),
     ("estimate", run, "foresee"),
-    ("fit", fit, "_fit_spans"),
+    ("fit", fit, "fit_spans"),
     ("occupancy", chain, "_occupancy"),
     ("occupancy", chain.Tables, "of"),
     ("sieve", passages, "sieve"),

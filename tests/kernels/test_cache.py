@@ -20,7 +20,7 @@ def is_loaded():
     "damage", [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:-99] + bytes(99)]
 )
 def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch, damage):
-    monkeypatch.setattr(cache, "_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "kernel_folder", lambda: tmp_path)
     assert (is_loaded(), is_loaded()) == (False, True)
     (file,) = tmp_path.iterdir()
     file.write_bytes(damage(file.read_bytes()))
@@ -29,6 +29,6 @@ def test_a_damaged_kernel_is_compiled_again(tmp_path, monkeypatch, damage):
 
 def test_a_cache_that_cannot_be_written_is_named_and_costs_only_time(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
-    monkeypatch.setattr(cache, "_folder", lambda: tmp_path / "file" / "kernels")
+    monkeypatch.setattr(cache, "kernel_folder", lambda: tmp_path / "file" / "kernels")
     with pytest.warns(OrbsieveWarning, match="cannot write .*kernels"):
         assert not is_loaded()

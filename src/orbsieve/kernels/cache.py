@@ -4,16 +4,17 @@ A file is named by a hash of all that it was made from, so it is never stale, an
 a hash of its content, so a damaged one is compiled again. Loading a file runs it: the folder must
 not be writable by anyone who is not trusted.
 
-This module and `jit` hold the uses of Numba's private interface, for which `pyproject.toml`
-bounds its version.
+This module, `jit`, `parts` and `transpose` hold the uses of Numba's private interface, for which
+`pyproject.toml` bounds its version. `tests/kernels/test_numba_interface.py` names each.
 """
 
 import hashlib
 import pickle
 import sys
+import tempfile
 import warnings
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -22,12 +23,14 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import compiler, serialize
+from numba.core.registry import cpu_target
 
 from orbsieve.kernels.fingerprint import fingerprint
 from orbsieve.support.errors import OrbsieveWarning
 from orbsieve.support.files import cache_folder, scratch_for
+from orbsieve.support.notes import log
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -39,16 +42,15 @@ class KernelCache:
 
     @property
     def cache_path(self) -> str:
-        return str(_folder())
+        return str(kernel_folder())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        try:
-            stored = self._path(signature, context.codegen()).read_bytes()
-        except OSError:
-            return None
+        stored = b""
+        with suppress(OSError):
+            stored = self._path(signature).read_bytes()
         checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         if hashlib.sha256(content).digest() != checksum:
+            note_compilation()
             return None
         return compiler.CompileResult._rebuild(context, *pickle.loads(content))
 
@@ -56,7 +58,7 @@ class KernelCache:
         if result.library.has_dynamic_globals:  # addresses, which hold in this process alone
             return
         content = serialize.dumps(result._reduce())
-        path = self._path(signature, result.codegen)
+        path = self._path(signature)
         scratch = scratch_for(path)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -71,17 +73,46 @@ class KernelCache:
     def flush(self) -> None:
         """There is no index to empty."""
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def holds_any(self) -> bool:
+        return any(kernel_folder().glob(f"{self._stem}-*.kernel"))
+
+    def _path(self, signature: Any) -> Path:
+        return kernel_folder() / f"{self._stem}-{_digest(list(map(_describe, signature)))}.kernel"
+
+    @cached_property
+    def _stem(self) -> str:
         origins = (
             FORMAT_VERSION,
             fingerprint(self._kernel),
-            [_describe(kind) for kind in signature],
-            codegen.magic_tuple(),
+            cpu_target.target_context.codegen().magic_tuple(),
             (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
             (numba.config.BOUNDSCHECK, repr(numba.config.OPT), numba.config.LOOP_VECTORIZE),
         )
-        digest = hashlib.sha256(repr(origins).encode()).hexdigest()
-        return _folder() / f"{self._kernel.__name__.strip('_')}-{digest[:24]}.kernel"
+        return f"{self._kernel.__name__.strip('_')}-{_digest(origins)}"
+
+
+@cache
+def kernel_folder() -> Path:
+    return cache_folder() / "kernels"
+
+
+def writable_fault() -> str | None:
+    """Why no kernel can be kept, if that is so."""
+    try:
+        kernel_folder().mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=kernel_folder()).close()
+    except OSError as error:
+        return f"cannot write {kernel_folder()}: {error.strerror}"
+    return None
+
+
+@cache
+def note_compilation() -> None:
+    log.info("Compiling kernels for this machine. This happens once; later runs skip it.")
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
 
 
 def _describe(kind: Any) -> Any:
@@ -90,11 +121,6 @@ def _describe(kind: Any) -> Any:
         return str(kind)
     owner = getattr(kind, "instance_class", tuple)
     return owner.__module__, str(kind), getattr(kind, "fields", ()), list(map(_describe, kind))
-
-
-@cache
-def _folder() -> Path:
-    return cache_folder() / "kernels"
 
 
 @cache

@@ -13,9 +13,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from orbsieve.kernels.cache import KernelCache
+from orbsieve.kernels.parts import EntryCompiler, add_part
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Output = TypeVar("Output")
@@ -30,24 +30,30 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 
 def kernel(function: Function) -> Function:
     """A small function, inlined into its callers."""
-    return _decorate(register_jitable, function, forceinline=True)
+    return _part(function, forceinline=True)
 
 
 def routine(function: Function) -> Function:
     """A function too large to be worth inlining at every call."""
-    return _decorate(register_jitable, function)
+    return _part(function)
 
 
 def summing(function: Function) -> Function:
     """A routine whose sums may be taken in any order, so that they vectorise."""
-    return _decorate(register_jitable, function, fastmath={"contract", "reassoc"})
+    return _part(function, fastmath={"contract", "reassoc"})
 
 
 def compiled(function: Function) -> Function:
     """An entry point: compiled on first use, kept on disk, and run without the GIL."""
-    dispatcher: Any = _decorate(numba.njit, function, nogil=True, no_cfunc_wrapper=True)
+    options = _marked(function, nogil=True, no_cfunc_wrapper=True)
+    dispatcher: Any = numba.njit(function, pipeline_class=EntryCompiler, **options)
     dispatcher._cache = KernelCache(cast(FunctionType, function))
     return cast(Function, dispatcher)
+
+
+def is_compiled(entry_point: Any) -> bool:
+    """For some types of arguments, in this process or on disk."""
+    return bool(entry_point.overloads or entry_point._cache.holds_any())
 
 
 def with_room(
@@ -59,6 +65,12 @@ def with_room(
     return output, needed
 
 
-def _decorate(decorator: Callable[..., Any], function: Function, **options: Any) -> Function:
-    vars(function)["numba_options"] = _OPTIONS | options  # for the fingerprint
-    return cast(Function, decorator(**_OPTIONS | options)(function))
+def _part(function: Function, **options: Any) -> Function:
+    add_part(cast(FunctionType, function), _marked(function, **{"forceinline": False} | options))
+    return function
+
+
+def _marked(function: Callable[..., Any], **options: Any) -> dict[str, Any]:
+    """Numba's options for a function, which it carries for the fingerprint."""
+    vars(function)["numba_options"] = _OPTIONS | options
+    return _OPTIONS | options

@@ -72,3 +72,6 @@ def _type_block(_: Any, table: Any, rows: Any, field: Any, lane: Any, out: Any) 
 
 
 _block = cast(Callable[..., None], intrinsic(_type_block))
+# The fingerprint follows these, as it does an entry point and its parts.
+vars(_block)["py_func"] = _type_block
+vars(_type_block)["numba_options"] = vars(_emit_block)["numba_options"] = {}

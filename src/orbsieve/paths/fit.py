@@ -38,7 +38,7 @@ def fit_arcs(trajectories: Trajectories, start_s: float, end_s: float, pool: Exe
     origin_s, tasks = 0.5 * (start_s + end_s), len(objects) // _SPANS_PER_TASK + 1
     parts = list(
         pool.map(
-            partial(_fit_spans, trajectories.motion, origin_s),
+            partial(fit_spans, trajectories.motion, origin_s),
             np.array_split(objects, tasks),
             np.array_split(bounds_s, tasks),
         )
@@ -51,7 +51,8 @@ def fit_arcs(trajectories: Trajectories, start_s: float, end_s: float, pool: Exe
     )
 
 
-def _fit_spans(motion: Motion, origin_s: float, objects: Ints, spans_s: Floats) -> Arcs:
+def fit_spans(motion: Motion, origin_s: float, objects: Ints, spans_s: Floats) -> Arcs:
+    """For a row of (start, end) for each object, on this thread."""
     samples, scratch = new_samples(), sample_scratch()
 
     def allocate(room: int) -> tuple[Ints, Floats, Singles]:
