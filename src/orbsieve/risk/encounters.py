@@ -13,7 +13,7 @@ import polars as pl
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.assess import tidied, with_probabilities
 from orbsieve.risk.assumptions import Assumptions
-from orbsieve.risk.ranking import DOCKED, best_pc
+from orbsieve.risk.ranking import DOCKED, UNRESOLVED, best_pc
 from orbsieve.risk.sizes.objects import with_sizes
 from orbsieve.screening.events import SLOW_CROSSING_S, describe
 from orbsieve.screening.job import Job
@@ -30,9 +30,16 @@ class Assessor:
     job: Job
     assumptions: Assumptions
     every_minimum: bool = False
+    least_pc: float | None = None  # of a screening by probability, which finds no other events
 
     def events(self, encounters: Records, threads: int | None = None) -> pl.DataFrame:
         """A row for each whole encounter, in their order; or for each of its minima, by time."""
+        events = self._assessed(encounters, threads)
+        if self.least_pc is None:
+            return events
+        return events.filter(best_pc(events.columns).ge(self.least_pc) | UNRESOLVED)
+
+    def _assessed(self, encounters: Records, threads: int | None) -> pl.DataFrame:
         closest, states_teme = describe(self.catalog, self.job, encounters, threads)
         if not len(long := self._long(encounters, closest)):
             return tidied(self._judged(closest, states_teme, None, threads))

@@ -35,11 +35,12 @@ TIME_TOLERANCE_S = 1e-5
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
-class _Pair(NamedTuple):
+class Pair(NamedTuple):
     first: int
     second: int
     step_s: float
-    window_s: float
+    from_s: float  # the stretch in which there are distances
+    to_s: float
 
 
 def local_minima(job: Job, encounters: Records) -> Records:
@@ -56,42 +57,43 @@ def local_minima(job: Job, encounters: Records) -> Records:
 
 
 @routine
-def _distance_km(motion: Motion, pair: _Pair, time_s: float) -> float:
+def distance_km(motion: Motion, pair: Pair, time_s: float) -> float:
     """Infinite where there is none, so that the end of the data can be a minimum."""
-    if not 0 <= time_s <= pair.window_s:
+    if not pair.from_s <= time_s <= pair.to_s:
         return math.inf
     one, two = position_km(motion, pair.first, time_s), position_km(motion, pair.second, time_s)
-    distance_km = norm(subtract(two, one))
-    return math.inf if math.isnan(distance_km) else distance_km
+    apart_km = norm(subtract(two, one))
+    return math.inf if math.isnan(apart_km) else apart_km
 
 
 @routine
-def _crest_s(motion: Motion, pair: _Pair, sample: int, way: int) -> float:
+def crest_s(motion: Motion, pair: Pair, sample: int, way: int) -> float:
     """The next maximum, one way from a sample; NaN if the distance falls before it has risen."""
     crest = sample
-    least_km = most_km = _distance_km(motion, pair, sample * pair.step_s)
+    least_km = most_km = distance_km(motion, pair, sample * pair.step_s)
     for other in range(sample + way, sample + way * SPAN_STEPS, way):
-        distance_km = _distance_km(motion, pair, other * pair.step_s)
+        apart_km = distance_km(motion, pair, other * pair.step_s)
         has_risen = most_km > least_km + TOLERANCE_KM
-        if distance_km == math.inf:
-            return min(max(other * pair.step_s, 0.0), pair.window_s)
-        if distance_km < least_km and not has_risen:
+        if apart_km == math.inf:
+            return min(max(other * pair.step_s, pair.from_s), pair.to_s)
+        if apart_km < least_km and not has_risen:
             return math.nan
-        if distance_km < most_km - TOLERANCE_KM:
+        if apart_km < most_km - TOLERANCE_KM:
             break
-        if distance_km >= most_km:
-            crest, most_km = other, distance_km
+        if apart_km >= most_km:
+            crest, most_km = other, apart_km
     return crest * pair.step_s
 
 
 @routine
-def _refined(motion: Motion, pair: _Pair, best_s: float, best_km: float) -> tuple[float, float]:
+def refined(motion: Motion, pair: Pair, best_s: float) -> tuple[float, float]:
     """The time and the distance of the minimum within a step of a sample, by golden sections."""
+    best_km = distance_km(motion, pair, best_s)
     low_s, high_s = best_s - pair.step_s, best_s + pair.step_s
     while high_s - low_s > TIME_TOLERANCE_S:
         is_later = high_s - best_s > best_s - low_s
         trial_s = best_s + _GOLDEN * ((high_s if is_later else low_s) - best_s)
-        trial_km = _distance_km(motion, pair, trial_s)
+        trial_km = distance_km(motion, pair, trial_s)
         is_better = trial_km < best_km
         if is_later == is_better:
             low_s = min(best_s, trial_s)
@@ -103,14 +105,14 @@ def _refined(motion: Motion, pair: _Pair, best_s: float, best_km: float) -> tupl
 
 
 @kernel
-def _is_edge(motion: Motion, pair: _Pair, time_s: float) -> bool:
+def _is_edge(motion: Motion, pair: Pair, time_s: float) -> bool:
     margin_s = 2 * TIME_TOLERANCE_S
-    before_km = _distance_km(motion, pair, time_s - margin_s)
-    return before_km + _distance_km(motion, pair, time_s + margin_s) == math.inf
+    before_km = distance_km(motion, pair, time_s - margin_s)
+    return before_km + distance_km(motion, pair, time_s + margin_s) == math.inf
 
 
 @kernel
-def _step_s(motion: Motion, first: int, second: int, time_s: float) -> float:
+def sampling_step_s(motion: Motion, first: int, second: int, time_s: float) -> float:
     """A power of two, so that it hardly depends on the time at which the orbits are looked at."""
     rate = 0.0
     for index in (first, second):
@@ -129,28 +131,28 @@ def _find(
         encounter, sphere_km = encounters[row], spheres_km[row]
         entry_s, exit_s, tca_s = encounter["entry_s"], encounter["exit_s"], encounter["tca_s"]
         first, second = signed(encounter["first"]), signed(encounter["second"])
-        step_s = min(_step_s(motion, first, second, tca_s), window_s)
-        pair = _Pair(first, second, step_s, window_s)
+        step_s = min(sampling_step_s(motion, first, second, tca_s), window_s)
+        pair = Pair(first, second, step_s, 0.0, window_s)
         start, end = math.floor(entry_s / step_s), math.ceil(exit_s / step_s)
-        while _distance_km(motion, pair, start * step_s) <= sphere_km:
+        while distance_km(motion, pair, start * step_s) <= sphere_km:
             start -= 1
-        while _distance_km(motion, pair, end * step_s) <= sphere_km:
+        while distance_km(motion, pair, end * step_s) <= sphere_km:
             end += 1
 
-        here_km = _distance_km(motion, pair, (start - 1) * step_s)
-        after_km = _distance_km(motion, pair, start * step_s)
+        here_km = distance_km(motion, pair, (start - 1) * step_s)
+        after_km = distance_km(motion, pair, start * step_s)
         for sample in range(start, end + 1):
             before_km, here_km = here_km, after_km
-            after_km = _distance_km(motion, pair, (sample + 1) * step_s)
+            after_km = distance_km(motion, pair, (sample + 1) * step_s)
             if before_km <= here_km or after_km < here_km:
                 continue
-            from_s, to_s = _crest_s(motion, pair, sample, -1), _crest_s(motion, pair, sample, 1)
+            from_s, to_s = crest_s(motion, pair, sample, -1), crest_s(motion, pair, sample, 1)
             if math.isnan(from_s + to_s):
                 continue
             time_s, miss_km = tca_s, 0.0
             is_closest = abs(sample * step_s - tca_s) < step_s
             if not is_closest:
-                time_s, miss_km = _refined(motion, pair, sample * step_s, here_km)
+                time_s, miss_km = refined(motion, pair, sample * step_s)
             if is_closest or miss_km <= sphere_km or entry_s <= time_s <= exit_s:
                 if count < len(minima):
                     minimum = minima[count]

@@ -35,6 +35,10 @@ class UncertaintyModel(Protocol):
     def greatest_age_days(self) -> float:
         """Of an element set; the errors of an older one are extrapolated."""
 
+    @property
+    def follows_orbit(self) -> bool:
+        """Whether its errors are ones of the orbit, and not of the position alone."""
+
     def sigmas_km(self, catalog: Catalog, indices: Ints, times_us: Ints) -> Floats:
         """Radial at the node and the apex, in-track, and cross-track likewise, along a new axis.
 
@@ -58,6 +62,7 @@ class FixedSigmas(NamedTuple):
     at_epoch_km: Sigmas
     growth_km_day: Sigmas = (0.0, 0.0, 0.0)
     greatest_age_days: float = math.inf
+    follows_orbit: bool = False
 
     @property
     def label(self) -> str:

@@ -75,6 +75,10 @@ class LearnedUncertainty:
     def greatest_age_days(self) -> float:
         return self.basis.greatest_age_days
 
+    @property
+    def follows_orbit(self) -> bool:
+        return True
+
     def __str__(self) -> str:
         first, last, objects, sets, *_ = self.basis
         return (

@@ -1,0 +1,188 @@
+"""From candidates to the minima of the distance that they belong to, if their bounds allow.
+
+A collision may come well before or after the closest approach, so a candidate need not hold its
+minimum. A brief pass is followed there by Newton's method, and any other by sampling.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.kernels.jit import compiled, kernel, routine, signed
+from orbsieve.kernels.vectors import Vector, dot, norm, scale, subtract
+from orbsieve.risk.minima import Pair, crest_s, distance_km, refined, sampling_step_s
+from orbsieve.risk.probable.bound import Orbit, lingers, probability_bound, turn_rate
+from orbsieve.risk.probable.dilution import ORBITS
+from orbsieve.risk.probable.envelope import Envelope, covers, extent_during
+from orbsieve.support.arrays import Floats, Records
+from orbsieve.trajectory.motion import Motion, state
+
+ONE_PASS_RAD = 0.7  # of the orbit: a shorter candidate is beside a single node
+SCANNED_TURNS = 0.6  # each way from a slow candidate: the minima that are judged with it
+NEWTON_ROUNDS, SETTLED_S = 8, 0.05
+POLISH_S = 0.5
+LONG_TURNS = 1.3  # a minimum that holds for longer gathers more than its bound allows for
+
+
+class Task(NamedTuple):
+    motion: Motion
+    envelope: Envelope
+    lives_s: Floats  # by arc: the unbroken stretch of time in which its object exists
+    limit: float
+    threshold_km: float
+
+
+class _Arcs(NamedTuple):
+    first: int
+    second: int
+    radius_km: float
+    is_blind: bool
+
+
+@compiled
+def find_minima(task: Task, candidates: Records, passages: Records, found: Records) -> int:
+    """Fill `found` as far as it reaches, and return the room that is needed."""
+    count = signed(0)
+    for row in range(len(candidates)):
+        candidate, passage = candidates[row], passages[row]
+        one, two = signed(passage["first"]), signed(passage["second"])
+        a, b = task.envelope.bodies[one], task.envelope.bodies[two]
+        radius_km = np.float64(a["radius_km"] + b["radius_km"])
+        arcs = _Arcs(one, two, radius_km, a["is_blind"] or b["is_blind"])
+        from_s = max(task.lives_s[one, 0], task.lives_s[two, 0])
+        to_s = min(task.lives_s[one, 1], task.lives_s[two, 1])
+        first, second = signed(candidate["first"]), signed(candidate["second"])
+        pair = Pair(first, second, 0.0, from_s, to_s)
+        count = _search(task, arcs, pair, candidate["start_s"], candidate["end_s"], found, count)
+    return count
+
+
+@routine
+def _search(
+    task: Task, arcs: _Arcs, pair: Pair, start_s: float, end_s: float, found: Records, count: int
+) -> int:
+    middle_s = 0.5 * (start_s + end_s)
+    one, two = _orbits(task, arcs, pair, middle_s, False)
+    if (end_s - start_s) * turn_rate(one.position) < ONE_PASS_RAD:
+        if not arcs.is_blind and probability_bound(one, two, arcs.radius_km, False) < task.limit:
+            return count
+        tca_s = math.nan if lingers(one, two) else _closest_s(task.motion, pair, middle_s, one, two)
+        if not math.isnan(tca_s):
+            return _add(task.motion, pair, tca_s, found, count)
+    step_s = sampling_step_s(task.motion, pair.first, pair.second, middle_s)
+    pair = Pair(pair.first, pair.second, min(step_s, pair.to_s), pair.from_s, pair.to_s)
+    turn_s = math.tau * math.sqrt(task.envelope.bodies[arcs.first]["axis_km"] ** 3 / MU_KM3_S2)
+    beyond_s = SCANNED_TURNS * turn_s
+    stretch_s = max(start_s - beyond_s, pair.from_s), min(end_s + beyond_s, pair.to_s)
+    return _scan(task, arcs, pair, stretch_s, turn_s, found, count)
+
+
+@routine
+def _orbits(
+    task: Task, arcs: _Arcs, pair: Pair, time_s: float, at_minimum: bool
+) -> tuple[Orbit, Orbit]:
+    """With the errors of any time at which the minimum may lie."""
+    (p, v), (q, w) = state(task.motion, pair.first, time_s), state(task.motion, pair.second, time_s)
+    pad_s = 0.0 if at_minimum else 4 * norm(subtract(q, p)) / norm(subtract(w, v))
+    envelope, from_s, to_s = task.envelope, time_s - pad_s, time_s + pad_s
+    own = extent_during(envelope, arcs.first, from_s, to_s)
+    other = extent_during(envelope, arcs.second, from_s, to_s)
+    return (
+        Orbit(p, v, own, envelope.bodies[arcs.first]["is_steady"]),
+        Orbit(q, w, other, envelope.bodies[arcs.second]["is_steady"]),
+    )
+
+
+@kernel
+def _gravity(position: Vector) -> Vector:
+    return scale(position, -MU_KM3_S2 / norm(position) ** 3)
+
+
+@routine
+def _closest_s(motion: Motion, pair: Pair, time_s: float, one: Orbit, two: Orbit) -> float:
+    """NaN if Newton's method does not settle."""
+    p, v, q, w = one.position, one.velocity, two.position, two.velocity
+    for _ in range(NEWTON_ROUNDS):
+        apart, moving, tide = subtract(q, p), subtract(w, v), subtract(_gravity(q), _gravity(p))
+        wanted_s = time_s - dot(apart, moving) / (dot(moving, moving) + dot(apart, tide))
+        before_s, time_s = time_s, min(max(wanted_s, pair.from_s), pair.to_s)
+        if not abs(time_s - before_s) > SETTLED_S:
+            return _polished_s(motion, pair, time_s)
+        (p, v), (q, w) = state(motion, pair.first, time_s), state(motion, pair.second, time_s)
+    return math.nan
+
+
+@routine
+def _polished_s(motion: Motion, pair: Pair, time_s: float) -> float:
+    """By positions alone, and so sharply that two ways to one minimum give one time."""
+    before = distance_km(motion, pair, time_s - POLISH_S) ** 2
+    here = distance_km(motion, pair, time_s) ** 2
+    after = distance_km(motion, pair, time_s + POLISH_S) ** 2
+    change_s = 0.5 * POLISH_S * (before - after) / (before - 2 * here + after)
+    return time_s + change_s if abs(change_s) < POLISH_S else time_s
+
+
+@routine
+def _scan(
+    task: Task,
+    arcs: _Arcs,
+    pair: Pair,
+    stretch_s: tuple[float, float],
+    turn_s: float,
+    found: Records,
+    count: int,
+) -> int:
+    """The minima in a stretch, and those to which the distance falls from its ends.
+
+    A pair that stays within the threshold is kept whatever its bounds, as its minima are added up.
+    """
+    motion, step_s = task.motion, pair.step_s
+    sample, last = math.ceil(stretch_s[0] / step_s), math.floor(stretch_s[1] / step_s)
+    here_km = distance_km(motion, pair, sample * step_s)
+    before_km = distance_km(motion, pair, (sample - 1) * step_s)
+    while before_km < here_km:
+        sample, here_km = sample - 1, before_km
+        before_km = distance_km(motion, pair, (sample - 1) * step_s)
+    was_near = False
+    while sample <= last or here_km < before_km:
+        after_km = distance_km(motion, pair, (sample + 1) * step_s)
+        is_near = max(here_km, after_km) <= task.threshold_km
+        if is_near and not was_near:
+            count = _add(motion, pair, sample * step_s, found, count)
+        elif not (is_near or was_near) and here_km < before_km and here_km <= after_km:
+            count = _judge(task, arcs, pair, sample, turn_s, found, count)
+        sample, before_km, here_km, was_near = sample + 1, here_km, after_km, is_near
+    return count
+
+
+@routine
+def _judge(
+    task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float, found: Records, count: int
+) -> int:
+    """Add the minimum beside a sample, if it is one and may reach the limit."""
+    motion, time_s = task.motion, sample * pair.step_s
+    time_s = _polished_s(motion, pair, refined(motion, pair, time_s)[0])
+    one, two = _orbits(task, arcs, pair, time_s, True)
+    bound = probability_bound(one, two, arcs.radius_km, True)
+    if covers(task.envelope, time_s) and not arcs.is_blind and bound * ORBITS < task.limit:
+        return count
+    turns = (crest_s(motion, pair, sample, 1) - crest_s(motion, pair, sample, -1)) / turn_s
+    if math.isnan(turns):
+        return count
+    if turns > LONG_TURNS or not covers(task.envelope, time_s) or arcs.is_blind:
+        bound = math.inf
+    return count if bound < task.limit else _add(motion, pair, time_s, found, count)
+
+
+@kernel
+def _add(motion: Motion, pair: Pair, time_s: float, found: Records, count: int) -> int:
+    """As an encounter of no length."""
+    miss_km = distance_km(motion, pair, time_s)
+    if count < len(found):
+        minimum = found[count]
+        minimum["first"], minimum["second"] = min(pair[0], pair[1]), max(pair[0], pair[1])
+        minimum["entry_s"] = minimum["exit_s"] = minimum["tca_s"] = time_s
+        minimum["miss_km"] = miss_km
+    return count + (miss_km < math.inf)
