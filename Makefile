@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs floors benchmark
+.PHONY: demo test bounds lint docs floors benchmark
 
 demo: $(VENV)/.product
 	mkdir -p demo
@@ -10,6 +10,10 @@ demo: $(VENV)/.product
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
+
+bounds: $(VENV)/.test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -k 'hostile or test_sieve_and_narrowing or test_clipping' \
+		tests/screening tests/filters
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -12,6 +12,7 @@ from orbsieve.support.errors import InputError, OptionError, OrbsieveError, Orbs
 
 if TYPE_CHECKING:
     from orbsieve.api.cdms import assess_cdms
+    from orbsieve.api.compile import compile_kernels
     from orbsieve.api.ephemeris import write_ephemeris
     from orbsieve.api.events import TrackedEvents, prune_events, tracked_events
     from orbsieve.api.fetch import fetch
@@ -56,6 +57,7 @@ __all__ = [
     "calibrate",
     "catalog_info",
     "collision_probability",
+    "compile_kernels",
     "covariances",
     "estimate_moid",
     "fetch",
@@ -90,6 +92,7 @@ _HOMES = {
     "calibrate": "api.study",
     "catalog_info": "api.info",
     "collision_probability": "risk.probability",
+    "compile_kernels": "api.compile",
     "covariances": "api.uncertainty",
     "estimate_moid": "api.moid",
     "fetch": "api.fetch",
