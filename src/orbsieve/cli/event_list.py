@@ -140,7 +140,7 @@ def _sources(row: Row) -> Iterator[str]:
 def _packed(phrases: Iterable[str]) -> list[str]:
     """Lines that break between phrases where they can."""
     lines: list[str] = []
-    for phrase in (layout.broken(terminal.printable(each), _ROOM) for each in phrases):
+    for phrase in map(terminal.printable, phrases):
         if lines and layout.cells(f"{lines[-1]}; {phrase}") <= _ROOM:
             lines[-1] += f"; {phrase}"
         else:

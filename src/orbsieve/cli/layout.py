@@ -8,25 +8,26 @@ _LEAST_COLUMN = 12
 
 
 def wrap(line: str, width: int, hanging: str = "") -> list[str]:
-    """Further lines are indented as the first, and by `hanging`. A long word is left whole."""
+    """Further lines are indented as the first, and by `hanging`.
+
+    A word that no line can hold is split, unless it is a path, which has to be copied whole.
+    """
     if cells(line) <= width:
         return [line]
-    indent = line[: len(line) - len(line.lstrip(" "))] + hanging
-    first, *words = re.findall(r" *[^ ]+", line) or [""]
-    lines = [first]
-    for word in words:
-        if cells(lines[-1] + word) <= width:
-            lines[-1] += word
-        else:
-            lines.append(indent + word.lstrip(" "))
-    return lines
-
-
-def broken(text: str, width: int) -> str:
-    """With a space wherever a word would outgrow the width."""
     from rich.cells import chop_cells
 
-    return re.sub(r"[^ ]+", lambda word: " ".join(chop_cells(word[0], width)), text)
+    indent = line[: len(line) - len(line.lstrip(" "))] + hanging
+    lines = [""]
+    for gap, word in re.findall(r"( *)([^ ]+)", line):
+        is_path = word.isascii() and re.search(r"[/\\]", word)
+        for piece in (
+            [word] if is_path else chop_cells(word, max(width - len(indent), _LEAST_COLUMN))
+        ):
+            if not lines[-1] or cells(lines[-1] + gap + piece) <= width:
+                lines[-1] += gap + piece
+            else:
+                lines.append(indent + piece)
+    return lines
 
 
 def table(rows: Sequence[Sequence[str]], align: str, width: int) -> Iterator[str]:

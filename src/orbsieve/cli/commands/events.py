@@ -38,7 +38,7 @@ Prune = Annotated[
     typer.Option(
         "--prune",
         metavar="DAYS|TIME",
-        help="First delete all objects' events that were over so many days before the newest "
+        help="Then delete all objects' events that were over so many days before the newest "
         "data, or by this time.",
     ),
 ]
@@ -68,8 +68,7 @@ def command(
     check_table_path(output)
     check_outputs(*files, inputs=[store, *shared.files_named({"primaries": primaries})])
     Levels.of(levels)
-    if prune is not None:
-        prune_events(store, _days_or_time(prune))
+    keep = None if prune is None else _days_or_time(prune)
     with terminal.warnings_last():
         tracked = tracked_events(
             store, primaries, since=since, ahead=not files, exclude_slow=exclude_slow, levels=levels
@@ -84,6 +83,8 @@ def command(
         terminal.note(
             f"Wrote {counted(len(tracked.events), 'event')} to {', '.join(map(str, files))}."
         )
+    if keep is not None:  # last, so that the files still have what goes
+        prune_events(store, keep)
     counts = count_levels(encounters(tracked.ahead), "standing_level")
     alerts.fail_on(fail_on, counts, tracked._doubt)
 
