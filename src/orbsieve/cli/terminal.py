@@ -14,9 +14,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from functools import cache
-from importlib import import_module
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from orbsieve.cli import layout
 from orbsieve.output.summary_text import counted as counted
@@ -144,36 +143,8 @@ class _Relay(logging.Handler):
         (warn if record.levelno >= logging.WARNING else note)(record.getMessage())
 
 
-@cache
 def note_compilation() -> None:
-    """From now on, explain the wait if a kernel is not in the cache and has to be compiled."""
-    from numba.core import event
-
-    _import_numba_without_blas()
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                note("Compiling kernels for this machine. This happens once; later runs skip it.")
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    event.register("numba:compile", Listener())
-
-
-def _import_numba_without_blas() -> None:
-    """Where SciPy is installed, Numba spends 0.2 s loading its BLAS, which no kernel uses."""
-    blas = "scipy.linalg.cython_blas"
-    if blas not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
-        try:
-            import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[blas]
+    """The kernel cache now logs this itself. To go with its last callers."""
 
 
 @contextmanager

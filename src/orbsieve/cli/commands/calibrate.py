@@ -39,7 +39,6 @@ def command(
     from orbsieve.output.tables import check_outputs
 
     check_outputs(output, inputs=catalogs)
-    terminal.note_compilation()
     with terminal.progress_bar() as progress:
         buffers = calibrate(
             catalogs,

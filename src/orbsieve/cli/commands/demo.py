@@ -74,7 +74,6 @@ def command(
     if no_screen:
         return
     terminal.note(f"Screening {population}, starting at {terminal.short_time(DEFAULT_EPOCH)}.")
-    terminal.note_compilation()
     with terminal.progress_bar() as progress:
         result = screen(catalog, DEFAULT_EPOCH, days, threshold, threads=threads, progress=progress)
     result.summary["settings"]["synthetic"] = population

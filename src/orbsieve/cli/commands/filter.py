@@ -52,7 +52,6 @@ def command(
 
     check_table_path(output)
     check_outputs(output, summary, inputs=[*catalogs, buffers])
-    terminal.note_compilation()
     with terminal.progress_bar() as progress:
         result = filter_pairs(
             catalogs,

@@ -52,7 +52,6 @@ def command(
     check_table_path(output)
     check_outputs(output, inputs=cdms)
     check_outputs(output, track)
-    terminal.note_compilation()
     with terminal.warnings_last():
         table = assess_cdms(cdms, hbr, strict=strict, levels=levels, track=track)
         if output:

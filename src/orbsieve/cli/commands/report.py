@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from orbsieve.cli import terminal
-
 Events = Annotated[
     Path, typer.Argument(metavar="EVENTS", help="What `screen -o` wrote: CSV, Parquet or JSON.")
 ]
@@ -43,6 +41,4 @@ def command(
 
     output = output or table.parent / f"{table.stem}.html"
     check_outputs(output, inputs=catalogs or ())
-    if catalogs:
-        terminal.note_compilation()
     write_report(table, output, summary=summary, catalog=catalogs or None)

@@ -29,7 +29,6 @@ def command(
     outputs = Outputs(output, summary, report, format, cdm, cdm_format)
     outputs.check(inputs=[*catalogs, *own.files_named(given)], store=given.get("track"))
     is_brief = "primaries" in given and not verbose
-    terminal.note_compilation()
     with terminal.warnings_last(is_brief) as held:
         with connect(scheduler) as client, terminal.progress_bar() as progress:
             result = screen(

@@ -59,7 +59,6 @@ def command(
     import_matplotlib()
     make_folder(output)
     check_outputs(output / SUMMARY_NAME, inputs=[*catalogs, buffers])
-    terminal.note_compilation()
     with terminal.progress_bar() as progress:
         found = validate(
             catalogs,
