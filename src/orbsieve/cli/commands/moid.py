@@ -45,7 +45,6 @@ def command(
     if plot:
         figures.check_figure_path(plot)
         check_outputs(plot, inputs=catalogs)
-    terminal.note_compilation()
     moid = measure(catalogs, id_1, id_2, start, days, propagator=propagator, strict=strict)
     if plot:
         figures.save(figures.moid_figure(moid), plot)
