@@ -1,4 +1,4 @@
-"""How much of the fitted error bounds dense sampling finds in use: bounds.py CATALOG...
+"""How much of the fitted error bounds dense sampling finds in use: bounds.py [CATALOG...]
 
 A share of 1 or more is a bound that does not hold. Each catalogue is tried on its first day and on
 its seventh, at 1,001 instants in every arc.
@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from catalogs import WHOLE
 
 from orbsieve import read_catalog
 from orbsieve.paths.fit import fit_arcs
@@ -19,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from orbits import share_of_bounds
 
 if __name__ == "__main__":
-    for path in sys.argv[1:]:
+    for path in sys.argv[1:] or WHOLE.found()[:1]:
         catalog = read_catalog(path)
         trajectories = Trajectories.of(catalog, Window(catalog.default_start(), 7))
         for day in (0, 6):

@@ -1,6 +1,6 @@
 """How many of SGP4's conjunctions each model of `orbsieve filter` would have removed.
 
-python benchmarks/drag_losses.py CATALOG START [--no-drag]
+python benchmarks/drag_losses.py [CATALOG START] [--no-drag]
 
 With --no-drag every B* is zero, which shows what is lost to anything but drag.
 """
@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from catalogs import WHOLE
 
 import orbsieve
 from orbsieve.api.pairs import filter_pairs
@@ -29,10 +30,12 @@ def pair_keys(pairs: pl.DataFrame) -> pl.Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("catalog")
-    parser.add_argument("start")
+    parser.add_argument("catalog", nargs="?")
+    parser.add_argument("start", nargs="?")
     parser.add_argument("--no-drag", action="store_true")
     arguments = parser.parse_args()
+    if not arguments.start:
+        arguments.catalog, arguments.start = WHOLE.found()
     catalog = orbsieve.read_catalog(arguments.catalog)
     if arguments.no_drag:
         catalog = replace(catalog, elements=catalog.elements.with_columns(bstar=0.0))

@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from screen import run
+from processes import run
 
 import orbsieve
 from orbsieve.catalog.elements.write import write_catalog

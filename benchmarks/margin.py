@@ -1,12 +1,13 @@
 """Calibrate on half of a catalogue, and score several margins on the other half.
 
-python benchmarks/margin.py CATALOG START [SAMPLE]
+python benchmarks/margin.py [CATALOG START [SAMPLE]]
 """
 
 import sys
 from dataclasses import replace
 
 import numpy as np
+from catalogs import WHOLE
 
 from orbsieve import read_catalog
 from orbsieve.study.calibrate import calibrate
@@ -34,4 +35,4 @@ def main(catalog: str, start: str, count: str | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*sys.argv[1:] or WHOLE.found())

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from screen import WHOLE
+from catalogs import WHOLE
 from sgp4.api import Satrec, SatrecArray
 
 from orbsieve.catalog.read import read_catalog
@@ -84,4 +84,4 @@ def main(path):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else WHOLE[0]))
+    main(Path(sys.argv[1] if len(sys.argv) > 1 else WHOLE.found()[0]))

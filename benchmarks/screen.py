@@ -1,132 +1,147 @@
-"""Whole-process screening times, as ratios to a peer or to another job of the same run.
+"""Whole-process screening against its targets, each a ratio within this run.
 
-    python benchmarks/screen.py [SECTION ...]
+    python benchmarks/screen.py [ROW ...] [--release COMMAND] [--repeats N]
 
-Needs `pip install astroz` for the section `peer`, and the real catalogues (ORBSIEVE_TEST_DATA).
-Nothing else should be running. Our own jobs take the median of several runs.
+With no row it gives the table of docs/performance.md, in about twelve minutes on two cores.
+`astroz` needs `pip install astroz`. Nothing else should be running.
 """
 
-import json
+import argparse
 import os
-import subprocess
+import shlex
+import statistics
 import sys
 import tempfile
 import time
-from functools import cache
+import warnings
+from collections.abc import Iterator
+from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+
+from catalogs import SHELLS, SYNTHETIC_START, WHOLE, Benchmark, synthetic
+from processes import ORBSIEVE, Job, in_turn, run, show, warm
 
 HERE = Path(__file__).resolve().parent
-CATALOGS = Path(os.environ.get("ORBSIEVE_TEST_DATA", HERE.parents[1] / "shared/data")) / "catalogs"
-WHOLE = (str((CATALOGS / "2025-04-15.tle").resolve()), "2025-04-16T00:00:00Z")
-SHELLS = (str((CATALOGS / "2026-07-18.3le").resolve()), "2026-07-19T00:00:00Z")
-ORBSIEVE = (sys.executable, "-m", "orbsieve")
-REPEATS = 5
+BESIDE_THE_WEEK = {  # the options, and the most that they may take, in weeks at 5 km
+    "thin": (["--volume=0.4,25,25"], 1.5),
+    "space-force": (["--volume=space-force"], 3),
+    "wide": (["--volume=2,44,51"], 5),
+    "report": (["--uncertainty=socrates", "--report=report.html"], 1.25),
+    "primary": (["--primary=25544"], 0.5),
+    "one-thread": (["--threads=1"], None),
+    "month": (["--days=30"], 30 / 7),
+}
+TABLE = "astroz", "thin", "space-force", "wide", "report", "screener", "first-run", "275k", "1m"
+FURTHER = "primary", "one-thread", "month", "astroz-day", "astroz-2026"
+
+Line = tuple[str, str, str]  # what was measured, the figure, and its target
 
 
-class Cost(NamedTuple):
-    wall_s: float
-    cpu_s: float
-    peak_mb: float
-    events: int = 0
+def window(catalog: Benchmark, days: float) -> Job:
+    path, start = catalog.found()
+    return Job(f"{Path(path).name}, {days:g} d", (path, f"--start={start}", f"--days={days}"))
 
 
-def run(*command: str, **environment: str) -> Cost:
-    with tempfile.TemporaryFile("w+") as log:
-        began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall_s = time.perf_counter() - began
-        if status:
-            log.seek(0)
-            sys.exit(f"{' '.join(command)} failed:\n{log.read()}")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / 1e6)
-
-
-def show(label: str, cost: Cost) -> Cost:
-    figures = f"{cost.wall_s:7.2f} s {cost.cpu_s:7.2f} CPU s {cost.peak_mb:6.0f} MB"
-    print(f"{figures}  {label}" + (f": {cost.events:,} events" if cost.events else ""))
-    return cost
-
-
-def ratio(label: str, value: float, target: str) -> None:
-    print(f"{label}: {value:.2f} (target: {target})", flush=True)
-
-
-def ours(*jobs: tuple[str, ...], repeats: int = REPEATS) -> list[Cost]:
-    """Each job is `screen`'s arguments. They run in turn, so a slow minute slows them alike."""
-    rounds = [[screen(*job) for job in jobs] for _ in range(repeats)]
-    return [
-        show(" ".join([Path(job[0]).name, *job[1:]]), sorted(costs)[repeats // 2])
-        for job, costs in zip(jobs, zip(*rounds, strict=True), strict=True)
-    ]
-
-
-def screen(*arguments: str) -> Cost:
-    """With a warm cache, and the events written as CSV."""
-    command = (*ORBSIEVE, "screen", *arguments, "-o", "events.csv", "--summary", "summary.json")
-    warm(*command)
-    return run(*command)._replace(events=json.loads(Path("summary.json").read_text())["events"])
-
-
-@cache
-def warm(*command: str) -> None:
-    run(*command, "--days=0.01")
-
-
-def window(catalog: tuple[str, str], days: int) -> tuple[str, ...]:
-    return catalog[0], f"--start={catalog[1]}", f"--days={days}"
-
-
-def peer() -> None:
-    for catalog, days, target in [(WHOLE, 7, 20), (WHOLE, 1, 5), (SHELLS, 7, 10)]:
-        (own,) = ours(window(catalog, days))
-        other = show("astroz", run(sys.executable, str(HERE / "peer.py"), *catalog, str(days)))
-        ratio("times faster than astroz", other.wall_s / own.wall_s, f"at least {target}")
-
-
-def options() -> None:
+def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> Iterator[Line]:
     week = window(WHOLE, 7)
-    variants = {
-        ("one primary / all against all", "at most 0.5"): (*week, "--primary=25544"),
-        ("one thread / all", "at least 1.6 on two cores"): (*week, "--threads=1"),
-        ("with probabilities and the report / without", "at most 1.25"): (
-            *week,
-            "--uncertainty=socrates",
-            "--report=report.html",
-        ),
-        ("30 days / 7", "at most 4.29"): window(WHOLE, 30),
-    }
-    plain, *costs = ours(week, *variants.values())
-    for (label, target), cost in zip(variants, costs, strict=True):
-        ratio(label, cost.wall_s / plain.wall_s, target)
+    variants = {row: BESIDE_THE_WEEK[row] for row in rows if row in BESIDE_THE_WEEK}
+    if variants or {"week", "astroz", "screener"} & set(rows):
+        jobs = [week.plus(" ".join(options), *options) for options, _ in variants.values()]
+        peers = [week._replace(label="the release's week", command=release)] if release else []
+        plain, *costs = in_turn([week, *jobs, *peers], repeats)
+        for job, cost, (_, most) in zip(jobs, costs, variants.values(), strict=False):
+            target = f"at most {most:.3g}" if most else ""
+            yield f"{job.label} / the week", f"{cost.wall_s / plain.wall_s:.2f}", target
+        if peers:
+            yield "the week / the release's", f"{plain.wall_s / costs[-1].wall_s:.2f}", ""
+    if "astroz" in rows:
+        yield against_astroz(WHOLE, 7, plain.wall_s, "at least 45")
+    for row, catalog, days in [("astroz-day", WHOLE, 1), ("astroz-2026", SHELLS, 7)]:
+        if row in rows:
+            (own,) = in_turn([window(catalog, days)], repeats)
+            yield against_astroz(catalog, days, own.wall_s, "")
+    if "first-run" in rows:
+        yield first_run(release)
+    if "275k" in rows:
+        yield from large(275_000, 1, "under 1", release)
+    if "1m" in rows:
+        yield from large(1_000_000, 0.25, "under 3", None)
+    if "screener" in rows:  # last: Linux counts this process's memory into its children's peak
+        yield "a Screener's call / the week", f"{screener_s() / plain.wall_s:.4f}", "at most 0.01"
 
 
-def scale() -> None:
-    seconds_per_event = []
-    for count, repeats in [(27_500, REPEATS), (275_000, 1)]:
-        name = f"synthetic-{count}.csv"
-        run(*ORBSIEVE, "demo", f"--objects={count}", f"--write-catalog={name}", "--no-screen")
-        (cost,) = ours((name, "--days=1"), repeats=repeats)
-        seconds_per_event.append(cost.wall_s / cost.events)
-    small, large = seconds_per_event
-    ratio("time per conjunction, 275,000 objects / 27,500", large / small, "at most 1.5")
+def against_astroz(catalog: Benchmark, days: int, own_s: float, target: str) -> Line:
+    label = f"times faster than astroz, {window(catalog, days).label}"
+    if not find_spec("astroz"):
+        return label, "not installed", target
+    cost = show("astroz", run(sys.executable, str(HERE / "peer.py"), *catalog.found(), str(days)))
+    return label, f"{cost.wall_s / own_s:.1f}", target
 
 
-def start() -> None:
+def screener_s() -> float:
+    """One ephemeris that has been read, of a week at 60 s in the crowded shell near 700 km."""
+    import orbsieve
+
+    warnings.simplefilter("ignore", orbsieve.OrbsieveWarning)
+    path, start = WHOLE.found()
+    catalog = orbsieve.read_catalog(path)
+    round_ones = catalog.elements.filter(catalog.elements["eccentricity"] < 0.002)
+    id = round_ones["id"][(round_ones["mean_motion_rev_day"] - 14.57).abs().arg_min()]
+    plan = orbsieve.read_catalog(orbsieve.write_ephemeris(catalog, id, "plan.oem", start, 7))
+    times_s = [time.perf_counter()]
+    screener = orbsieve.Screener(catalog, start, 7)
+    for _ in range(22):
+        times_s.append(time.perf_counter())
+        result = screener.screen(plan)
+    prepare_s, _, *calls_s = (b - a for a, b in pairwise(times_s))
+    call_s = statistics.median(calls_s)
+    print(f"Screener: {prepare_s:.2f} s to prepare, {1e3 * call_s:.1f} ms a call: {result}")
+    return call_s
+
+
+def first_run(release: tuple[str, ...] | None) -> Line:
+    """One day with an empty cache, but with the bytecode that an installation has."""
+    own = window(WHOLE, 1)._replace(label="first run")
+    jobs = [own, *([own._replace(label="the release's", command=release)] if release else [])]
+    costs = []
+    for job in jobs:
+        warm(job)
+        with tempfile.TemporaryDirectory() as empty:
+            costs.append(show(job.label, job.run(ORBSIEVE_CACHE=empty)).wall_s)
     show("--help", run(*ORBSIEVE, "--help"))
-    for label in ("first run, which compiles", "second run"):
-        show(label, run(*ORBSIEVE, "demo", "--objects=1000", ORBSIEVE_CACHE="empty-cache"))
+    figure = f"{costs[0] / costs[1]:.2f}" if release else "needs --release"
+    return "first run / the release's", figure, "at most 0.5"
 
 
-SECTIONS = {section.__name__: section for section in (peer, options, scale, start)}
+def large(count: int, days: float, target: str, release: tuple[str, ...] | None) -> Iterator[Line]:
+    label = f"{count:,} objects, {days:g} d"
+    arguments = synthetic(count), f"--start={SYNTHETIC_START}", f"--days={days}"
+    job = Job(label, arguments, output="events.parquet")
+    warm(window(WHOLE, 1))
+    own = show(label, job.run())
+    yield f"{label}: GB", f"{own.peak_mb / 1000:.2f}", target
+    if release:
+        warm(window(WHOLE, 1)._replace(command=release))
+        old = show("the release's", job._replace(command=release).run())
+        yield f"{label}: time / the release's", f"{own.wall_s / old.wall_s:.2f}", "at most 1"
+
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(SECTIONS):
-        sys.exit(f"{__doc__}\nSections: {', '.join(SECTIONS)}")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    known = "week", *TABLE, *FURTHER
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(known))
+    parser.add_argument("--release", type=shlex.split, help="an earlier release's command, in full")
+    parser.add_argument("--repeats", type=int, default=3, help="of the week and the jobs beside it")
+    given = parser.parse_args()
+    if unknown := set(given.rows) - set(known):
+        parser.error(f"no such row: {', '.join(unknown)}")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for name in sys.argv[1:] or SECTIONS:
-            SECTIONS[name]()
+        release = tuple(given.release) if given.release else None
+        lines = list(measure(given.rows or list(TABLE), release, given.repeats))
+    print("\n| job | measured | target |\n|---|--:|---|")
+    print("\n".join(f"| {' | '.join(line)} |" for line in lines))

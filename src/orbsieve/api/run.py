@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from orbsieve.api.arguments import check_threads
+from orbsieve.api.compile import compile_for
 from orbsieve.api.event_table import EventTable
 from orbsieve.api.result import Screening
 from orbsieve.api.settings import Settings
@@ -34,6 +35,7 @@ def run_screening(
     expect: Callable[[int], None] | None = None,
 ) -> Screening:
     """`expect` is told about how many rows will come, before the work begins."""
+    compile_for(settings, execution.threads)
     catalog, propagated = propagate(catalog, window, settings, execution)
     job = job_for(
         catalog, Trajectories.of(propagated, window, execution.threads), settings, primary

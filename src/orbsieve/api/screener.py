@@ -16,6 +16,7 @@ from orbsieve.api.arguments import (
     Instant,
     check_threads,
 )
+from orbsieve.api.compile import compile_for
 from orbsieve.api.conflicts import conflicts
 from orbsieve.api.inputs import Links, gather, load_inputs, with_companions
 from orbsieve.api.result import Screening
@@ -123,6 +124,7 @@ class Screener:
         self._catalog, _, self._window = load_inputs(
             catalog, start, days, strict=strict, as_of=as_of, links=links, threads=threads
         )
+        compile_for(self._settings, threads)
         trajectories = Trajectories.of(self._catalog, self._window, threads)
         self._neighbourhood = Neighbourhood.of(trajectories, threads)
         self._sources, self._described = (
