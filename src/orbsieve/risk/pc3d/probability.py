@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel
-from orbsieve.kernels.vectors import norm, subtract
+from orbsieve.kernels.vectors import cross, dot, norm, subtract, unit
+from orbsieve.risk.pc2d.plane import body_of, inertial_product
 from orbsieve.risk.pc2d.probability import plain_arrays
-from orbsieve.risk.pc3d.brief import brief_probability
+from orbsieve.risk.pc3d.brief import brief_probability, crossing_share
 from orbsieve.risk.pc3d.integral import chance_inside, expected_entries
 from orbsieve.risk.pc3d.orbit import Orbits, halves, period_s, set_orbit
 from orbsieve.risk.uncertainty.remediation import remediate
@@ -26,7 +27,7 @@ BRIEF_ORBITS = 0.25  # an encounter that is over by then cannot resume at the op
 class Pc3d(NamedTuple):
     """By encounter; NaN if an orbit is no ellipse or the integral does not converge."""
 
-    pc: Floats  # until the objects are out of reach, and at most half an orbit each way
+    pc: Floats  # until the objects are out of reach or near the next node; at most half an orbit
     share: Floats  # the expected entries within a given span of time
 
 
@@ -70,6 +71,16 @@ def _within_reach_s(states: Floats, covariances: Floats, radius_km: float) -> fl
     return 2 * (miss_km + radius_km + REACH_SIGMAS * math.sqrt(variance_km2)) / speed
 
 
+@kernel
+def _cross_at_one_node(states: Floats, covariances: Floats, in_ric: bool) -> bool:
+    variance_km2 = 0.0
+    for side in range(2):
+        body = body_of(states[side], covariances[side], in_ric)
+        normal = unit(cross(body.position, body.velocity))
+        variance_km2 += dot(normal, inertial_product(body.axes, body.position_position, normal))
+    return crossing_share(halves(states[0]), halves(states[1]), math.sqrt(variance_km2)) > 1
+
+
 @compiled
 def _fill(
     states: Floats,
@@ -90,7 +101,9 @@ def _fill(
             continue
         radius_km, orbit_s = radii_km[row], period_s(orbits)
         reach_s = _within_reach_s(states[row], covariances[row], radius_km)
-        is_brief = reach_s < BRIEF_ORBITS * orbit_s
+        if _cross_at_one_node(states[row], covariances[row], in_ric):
+            reach_s = min(reach_s, BRIEF_ORBITS * orbit_s)
+        is_brief = reach_s <= BRIEF_ORBITS * orbit_s
         if shortcut and is_brief:
             out[0, row] = out[1, row] = brief_probability(orbits, radius_km)
         if math.isnan(out[0, row]):

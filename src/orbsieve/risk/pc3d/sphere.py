@@ -3,9 +3,9 @@
 import math
 
 from orbsieve.kernels.jit import kernel, routine
-from orbsieve.kernels.matrices import apply, apply_transposed, trace
+from orbsieve.kernels.matrices import Matrix, apply, apply_transposed, inverse_root, trace
 from orbsieve.kernels.trig import sincos
-from orbsieve.kernels.vectors import Vector, dot, scale, unit
+from orbsieve.kernels.vectors import Vector, dot, scale
 from orbsieve.risk.pc2d.disc import normal_mass
 from orbsieve.risk.pc3d.overlap import Overlap, velocity_at
 
@@ -13,6 +13,7 @@ WINDOW_SIGMAS = 5.0
 FEW_NODES, MANY_NODES = 14, 24  # along each angle, for a sphere below and above the least sigma
 SMALL_SPHERE = 0.15  # of the least sigma: as a point it is within 2%, out to 12 sigmas
 STEADY_FLOW = 0.03  # the relative variance of the speed up to which its mean needs no quadrature
+SPEED_NODES = 6  # with which a mean speed is within 0.2%
 _ROOT_TAU = math.sqrt(2 * math.pi)
 
 
@@ -21,19 +22,38 @@ def entry_rate(overlap: Overlap, radius_km: float) -> float:
     """The expected number of entries into the sphere per second."""
     velocity, spread = overlap.velocity_km_s, overlap.velocity_covariance
     squared = dot(velocity, velocity) + trace(spread)
-    unsteady = dot(velocity, apply(spread, velocity)) / squared
-    for axis in range(3):
-        gain = overlap.velocity_gain[axis]
-        unsteady += dot(spread[axis], spread[axis]) / (2 * squared) + radius_km**2 * dot(gain, gain)
-    if not (radius_km < SMALL_SPHERE * overlap.sigmas_km[0] and unsteady < STEADY_FLOW * squared):
+    shear = 0.0
+    for gain in overlap.velocity_gain:
+        shear += radius_km**2 * dot(gain, gain)
+    if not (radius_km < SMALL_SPHERE * overlap.sigmas_km[0] and shear < STEADY_FLOW * squared):
         return _over_sphere(overlap, radius_km, False)
     # A small sphere sweeps its cross-section, and is entered 2/3 of its radius upstream on average.
-    upstream = scale(apply(overlap.axes, unit(velocity)), -2 / 3 * radius_km)
-    rate = math.pi * radius_km**2 * math.sqrt(squared) * (1 - unsteady / (2 * squared))
+    speed = _mean_speed(velocity, spread, squared)
+    upstream = scale(apply(overlap.axes, velocity), -2 / 3 * radius_km / speed)
+    rate = math.pi * radius_km**2 * speed
     for axis in range(3):
         sigma_km = math.sqrt(overlap.sigmas_km[axis] ** 2 + radius_km**2 / 4)
         rate *= _density(upstream[axis] - overlap.position_km[axis], sigma_km)
     return rate
+
+
+@kernel
+def _mean_speed(mean: Vector, spread: Matrix, squared: float) -> float:
+    """Of a Gaussian velocity, from |v| = ∫ (1 − exp(−t v²)) t^(−3/2) dt / 2√π, with t = tan²."""
+    unsteady = dot(mean, apply(spread, mean)) / squared
+    for row in spread:
+        unsteady += dot(row, row) / (2 * squared)
+    if unsteady < STEADY_FLOW * squared:
+        return math.sqrt(squared) * (1 - unsteady / (2 * squared))
+    total, step = 0.0, math.pi / (2 * SPEED_NODES)
+    for node in range(SPEED_NODES):
+        sin, cos = sincos((node + 0.5) * step)
+        added = squared * (cos / sin) ** 2 / 2  # 1 / 2t
+        whitening = inverse_root(spread, added)
+        whitened = apply(whitening, mean)
+        thinning = whitening[0][0] * whitening[1][1] * whitening[2][2] * added * math.sqrt(added)
+        total += (1 - thinning * math.exp(-dot(whitened, whitened) / 2)) / sin**2
+    return math.sqrt(squared / math.pi) * total * step
 
 
 @kernel
