@@ -1,20 +1,22 @@
 """The record of a screening: what was asked, what was found, and what was left out."""
 
 from collections import Counter
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
 
 from orbsieve import __version__
 from orbsieve.api.settings import Settings
+from orbsieve.catalog.caveats import object_name
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.usage import caveat_rows, input_settings, records_used
 from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings
 from orbsieve.screening.job import Job
-from orbsieve.support.times import to_us
+from orbsieve.support.times import iso, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 
@@ -55,11 +57,13 @@ def summarise(
         }
     )
     summary |= {"records": records_used(catalog, window), "caveats": caveat_rows(catalog)}
+    summary["unjudged"] = _unjudged(catalog, job)
     model = settings.assumptions.uncertainty
     summary["warnings"] = [
         *filter(None, [catalog.age_warning(window), _no_pairs_warning(job)]),
         *settings.warnings,
         *_absence_warnings(summary),
+        *_unjudged_warnings(summary),
         *(model.warnings(catalog, window.start_us, to_us(window.end)) if model else ()),
         *risk_warnings(events, catalog, settings.assumptions),
     ]
@@ -95,6 +99,39 @@ def _absence_warnings(summary: dict[str, Any]) -> list[str]:
         *summary_text.first_few(
             list(map(summary_text.gap_line, gaps)), "gaps, which the summary lists"
         ),
+    ]
+
+
+def _unjudged(catalog: Catalog, job: Job) -> list[dict[str, Any]]:
+    if not job.open_region:
+        return []
+    from orbsieve.risk.probable.region import Probable
+    from orbsieve.risk.probable.unjudged import unjudged
+
+    ids, names = catalog.ids.tolist(), catalog.objects["name"].to_list()
+    at = cache(lambda time_s: iso(job.trajectories.window.at(time_s)))
+    return [
+        {"id": ids[index], "name": names[index], "from": at(from_s), "to": at(to_s)}
+        for index, from_s, to_s in unjudged(cast(Probable, job.region), job.trajectories)
+    ]
+
+
+def _unjudged_warnings(summary: dict[str, Any]) -> list[str]:
+    """Primaries are named: a quiet result for one of them could pass for safety."""
+    if not (rows := summary["unjudged"]):
+        return []
+    limit, primaries = summary["settings"]["screen_pc"], set(summary["settings"]["primaries"] or ())
+    own = [
+        f"primary {object_name(row['id'], row['name'])} is too uncertain to judge from "
+        f"{row['from'][:16]}Z to {row['to'][:16]}Z"
+        for row in rows
+        if row["id"] in primaries
+    ]
+    return [
+        f"{len(rows):,} of {summary['objects']:,} objects are too uncertain to judge, for some or "
+        f"all of the window: even a direct hit may stay below {limit:g}, "
+        "so having no event does not make them safe; the summary lists them as `unjudged`",
+        *summary_text.first_few(own, "such primaries"),
     ]
 
 

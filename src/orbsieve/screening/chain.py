@@ -1,6 +1,7 @@
 """One slice through the chain: fit, occupancy, path and timing filters, then the search."""
 
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -20,7 +21,7 @@ from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arcs
 from orbsieve.paths.regression import TIME_FLOOR_S
 from orbsieve.screening.encounters import merge, pair_keys
-from orbsieve.screening.job import Job, Pieces, Plan, chained
+from orbsieve.screening.job import Finder, Job, Pieces, Plan, chained
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
@@ -31,17 +32,21 @@ _USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest 
 
 def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
     arcs = fit_arcs(job.trajectories, span.start_s, span.end_s, pool)
-    arcs, radial_km, rows, pairs = _occupancy(job, arcs)
-    chain = _Chain(job, arcs, radial_km, Tables.of(arcs, 0.5 * (span.end_s - span.start_s)))
+    order, widened, radial_km, rows, pairs = _occupancy(job, arcs)
+    chain = _Chain(job, widened, radial_km, Tables.of(widened, 0.5 * (span.end_s - span.start_s)))
+    work: Callable[[Ints], Pieces] = chain.screen
+    if region := job.open_region:
+        finder = region.finder(job.trajectories, arcs.take(order), widened.object)
+        work = partial(chain.find_minima, finder)
     per_task = int(_PAIRS_PER_TASK * min(_USUAL_THRESHOLD_KM / job.threshold_km, 1) ** 1.5)
     return Plan(
-        [partial(chain.screen, batch) for batch in batches(rows, per_task)],
+        [partial(work, batch) for batch in batches(rows, per_task)],
         Counter(pairs=pairs, after_occupancy=count_pairs(rows)),
     )
 
 
-def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Floats, Ints, int]:
-    """The arcs widened and sorted, primaries first, with `_Chain.radial_km`; and their pairs.
+def _occupancy(job: Job, arcs: Arcs) -> tuple[Ints, Arcs, Floats, Ints, int]:
+    """An order, primaries first; in it the widened arcs and `_Chain.radial_km`; and their pairs.
 
     Those come as the rows that overlap, and as a count of all.
     """
@@ -60,7 +65,7 @@ def _occupancy(job: Job, arcs: Arcs) -> tuple[Arcs, Floats, Ints, int]:
         rows = np.concatenate([rows, overlaps_within(floor_km, top_km, fleet)])
         pairs += len(fleet) * (len(fleet) - 1) // 2
     radial_km = np.where(reach.along, np.inf, reach.radial_km + np.zeros(len(arcs)))
-    return widen(arcs, least_km, reach).take(order), radial_km[order], rows, pairs
+    return order, widen(arcs, least_km, reach).take(order), radial_km[order], rows, pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +82,13 @@ class _Chain:
         funnel = Counter(after_path=0, after_timing=0, candidates=0)
         found, cut = [], []
         for left in passages(self.tables, self.tables, rows, funnel):
-            candidates, radial_km = self._candidates(left)
+            candidates, left = self._candidates(left)
             funnel.update(candidates=len(candidates))
             pieces, sources = search_each(
                 self.job.trajectories.motion,
                 candidates,
                 self.job.thresholds_km(candidates),
-                radial_km,
+                self.radial_km[left["first"]] + self.radial_km[left["second"]],
             )
             at_start = pieces["entry_s"] == candidates["start_s"][sources]
             at_end = pieces["exit_s"] == candidates["end_s"][sources]
@@ -93,8 +98,16 @@ class _Chain:
         unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
-    def _candidates(self, left: Records) -> tuple[Records, Floats]:
-        """Passages of arcs as stretches of objects, with their times back in double precision."""
+    def find_minima(self, finder: Finder, rows: Ints) -> Pieces:
+        funnel, found = Counter(after_path=0, after_timing=0, candidates=0), []
+        for left in passages(self.tables, self.tables, rows, funnel, finder.sift):
+            candidates, left = self._candidates(left)
+            funnel.update(candidates=len(candidates))
+            found.append(finder.minima(candidates, left))
+        return Pieces(merge(chained(found)), chained([]), funnel)
+
+    def _candidates(self, left: Records) -> tuple[Records, Records]:
+        """Passages as stretches of objects, with times back in double precision; and which."""
         arcs, one, other = self.arcs, left["first"], left["second"]
         candidates = np.empty(len(left), CANDIDATE)
         candidates["first"], candidates["second"] = arcs.object[one], arcs.object[other]
@@ -104,4 +117,4 @@ class _Chain:
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))
         kept = candidates["start_s"] < candidates["end_s"]  # so never an object with itself
-        return candidates.compress(kept), (self.radial_km[one] + self.radial_km[other])[kept]
+        return candidates.compress(kept), left.compress(kept)

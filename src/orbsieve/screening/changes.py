@@ -16,7 +16,7 @@ import numpy as np
 from orbsieve.filters.chain.reach import Reach
 from orbsieve.paths.model import Arcs
 from orbsieve.screening.following import settle
-from orbsieve.screening.job import Findings, Job, Region, chained
+from orbsieve.screening.job import Finder, Findings, Job, OpenRegion, Region, chained
 from orbsieve.screening.pipeline import in_region
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
@@ -60,6 +60,14 @@ class _ByLeg:
         return encounters
 
 
+@dataclass(frozen=True, eq=False)
+class _OpenByLeg(_ByLeg):
+    region: OpenRegion
+
+    def finder(self, trajectories: Trajectories, arcs: Arcs, objects: Ints) -> Finder:
+        return self.region.finder(trajectories, arcs, self.owners[objects])
+
+
 def across_changes(
     job: Job, stream: Callable[[Job], Iterable[Findings]], threads: int | None = None
 ) -> Iterator[tuple[Job, Findings]]:
@@ -72,11 +80,12 @@ def across_changes(
         yield from ((job, findings) for findings in stream(job))
         return
     overlapping, owners = job.trajectories.overlapping()
+    region = _OpenByLeg(job.open_region, owners) if job.open_region else None
     by_leg = replace(
         job,
         trajectories=overlapping,
         primary=None if job.primary is None else job.primary[owners],
-        region=job.region and _ByLeg(job.region, owners),
+        region=region or (job.region and _ByLeg(job.region, owners)),
     )
     timeline, window = job.trajectories.timeline, legs.window
     turns, waiting = Turns.of(timeline, len(legs), window), []

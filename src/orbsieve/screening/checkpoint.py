@@ -2,7 +2,7 @@
 
 `run.json` says which run that is, and `slice-N.npz` holds one slice. Each file appears whole or
 not at all. A slice that cannot be read is screened again, and so is one that was searched for
-another region. A slice that names no region holds the whole sphere, and serves for any.
+another region. A slice that names no region holds the whole sphere, and serves for any in it.
 
 The trajectories are known by a digest of their arrays, whose layout may change between releases.
 Where another release's digest differs, its findings are held against the trajectories instead.
@@ -38,6 +38,7 @@ class Checkpoint:
     slices: Sequence[Slice]
     region: str | None  # the key of the job's
     proved: bool = True  # whether the digest shows that the trajectories are the same
+    is_open: bool = False  # whether the region reaches beyond the sphere
 
     @classmethod
     def open(cls, folder: Path, job: Job, slices: Sequence[Slice]) -> "Checkpoint":
@@ -48,7 +49,7 @@ class Checkpoint:
             folder.mkdir(parents=True, exist_ok=True)
             if (folder / MANIFEST).exists():
                 saved, proved = _check_same_run(folder, run)
-                return cls(folder, saved, slices, region, proved)
+                return cls(folder, saved, slices, region, proved, bool(job.open_region))
             if any(not path.name.startswith(".") for path in folder.iterdir()):
                 raise _refusal(folder, "holds other files")
             with replacing(folder / MANIFEST) as scratch:
@@ -57,7 +58,7 @@ class Checkpoint:
             raise _refusal(folder, "is a file") from None
         except OSError as error:
             raise OptionError(f"cannot use the checkpoint {folder}: {error.strerror}") from error
-        return cls(folder, manifest, slices, region)
+        return cls(folder, manifest, slices, region, is_open=bool(job.open_region))
 
     def load(self) -> Iterator[tuple[Slice, Findings]]:
         """The finished slices, one at a time."""
@@ -94,7 +95,7 @@ class Checkpoint:
         except Exception:  # missing, or damaged in any of the ways that an archive can be
             return None
         ours = (manifest, saved_number, encounters.dtype) == (self.manifest, number, ENCOUNTER)
-        serves = region in ([], [self.region])
+        serves = region == [self.region] or not (region or self.is_open)
         return Findings(encounters, Counter(funnel)) if ours and serves else None
 
     def _path(self, number: int) -> Path:

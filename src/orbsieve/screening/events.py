@@ -16,6 +16,7 @@ SLOW_CROSSING_S = 250.0
 """An encounter is `slow` if its speed takes longer than this to cover the threshold (20 m/s at
 5 km). The relative motion then bends within the encounter, which may hold several minima."""
 
+_GRAZE_KM = 1e-3  # a miss that is farther beyond the threshold is one of an open region
 _ENCOUNTERS_PER_TASK = 16_384
 _GEOMETRY = (
     "miss_km",
@@ -77,7 +78,9 @@ def describe(
     slow = pl.col("speed_km_s") * SLOW_CROSSING_S <= thresholds_km
     return events.with_columns(
         # A graze within the search's tolerance, some millimetres, is put on the threshold.
-        pl.col("miss_km").clip(upper_bound=thresholds_km),
+        pl.when(pl.col("miss_km") < thresholds_km + _GRAZE_KM)
+        .then(pl.col("miss_km").clip(upper_bound=thresholds_km))
+        .otherwise("miss_km"),
         kind=pl.when(slow).then(pl.lit("slow")).otherwise(pl.lit("pass")),
         index_1=indices[:, 0],
         index_2=indices[:, 1],

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from orbsieve.screening.encounters import TICK_S, merge, pair_keys
-from orbsieve.screening.job import Job
+from orbsieve.screening.job import Job, chained
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Records
 from orbsieve.support.times import Slice
@@ -25,8 +25,11 @@ def settle(job: Job, pieces: Records, span: Slice) -> Records:
     """The encounters to which pieces belong, as far as they lie within a span."""
     encounters = merge(pieces)
     if job.region and job.method == "chain" and len(encounters):
-        encounters = merge(_extend(job, encounters, span.end_s, 1))
-        encounters = merge(_extend(job, encounters, span.start_s, -1))
+        is_point = encounters["entry_s"] == encounters["exit_s"]
+        beyond = is_point & (encounters["miss_km"] > job.thresholds_km(encounters))
+        within = merge(_extend(job, encounters.compress(~beyond), span.end_s, 1))
+        within = merge(_extend(job, within, span.start_s, -1))
+        return chained([within, encounters.compress(beyond)])
     return encounters
 
 

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from orbsieve.filters.chain.reach import Cylinder, Reach
 from orbsieve.paths.model import Arcs
-from orbsieve.support.arrays import Bools, Floats, Records
+from orbsieve.support.arrays import Bools, Floats, Ints, Records
 from orbsieve.trajectory.motion import Motion
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -48,6 +48,27 @@ class Region(Protocol):
         """Those of some whole encounters that count. It may move their entries and exits."""
 
 
+class Finder(Protocol):
+    """What takes the search's place in one slice."""
+
+    def sift(self, stack: Records, depth: int) -> int:
+        """Keep at the bottom of a stack the passages that still matter, and say how many."""
+
+    def minima(self, candidates: Records, passages: Records) -> Records:
+        """Those of the distance that candidates lead to, as encounters of no length."""
+
+
+@runtime_checkable
+class OpenRegion(Region, Protocol):
+    """A region that reaches beyond the sphere, where a single minimum counts as an encounter.
+
+    A minimum may lie outside the candidate that leads to it, and so be found several times.
+    """
+
+    def finder(self, trajectories: Trajectories, arcs: Arcs, objects: Ints) -> Finder:
+        """For arcs that are not widened, and the catalogue's object for each."""
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     trajectories: Trajectories
@@ -59,6 +80,10 @@ class Job:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "threshold_km", float(self.threshold_km))
+
+    @property
+    def open_region(self) -> OpenRegion | None:
+        return self.region if isinstance(self.region, OpenRegion) else None
 
     def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
         if self.region:

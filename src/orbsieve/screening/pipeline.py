@@ -32,13 +32,16 @@ def find_conjunctions(job: Job, threads: int | None = None) -> Findings:
 def join_slices(
     job: Job, parts: Iterable[tuple[Slice, Findings]], threads: int | None
 ) -> Iterator[Findings]:
-    """Encounters that reach an end of their slice wait for the last batch, which always comes."""
+    """Encounters that reach an end of their slice wait for the last batch, which always comes.
+
+    All those of an open region wait, since any slice may find a minimum of another.
+    """
     waiting: list[Records] = []
     batch: list[Records] = []
     funnel: Counter[str] = Counter()
     count = 0
     for span, (encounters, counted) in parts:
-        cut = reach_an_end(encounters, span)
+        cut = reach_an_end(encounters, span) | bool(job.open_region)
         waiting.append(encounters.compress(cut))
         funnel.update(counted)
         for part in _split(encounters.compress(~cut), _ENCOUNTERS_PER_BATCH):
@@ -48,7 +51,9 @@ def join_slices(
                 yield Findings(in_region(job, chained(batch), threads), funnel)
                 batch, funnel, count = [], Counter(), 0
     batch.append(settle(job, chained(waiting), Slice(0.0, job.trajectories.window.duration_s)))
-    yield Findings(in_region(job, chained(batch), threads), funnel)
+    for part in _split(chained(batch), 2 * _ENCOUNTERS_PER_BATCH):
+        yield Findings(in_region(job, part, threads), funnel)
+        funnel = Counter()
 
 
 def in_region(job: Job, encounters: Records, threads: int | None) -> Records:

@@ -6,7 +6,7 @@ Pairs flow through in batches that stay in the processor's cache, so no list of 
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -36,10 +36,21 @@ class Tables(NamedTuple):
         return cls(outline(arcs, half_slice_s), np.ascontiguousarray(arcs.table.T))
 
 
-def passages(own: Tables, partners: Tables, rows: Ints, funnel: Counter[str]) -> Iterator[Records]:
-    """For rows of (own arc, first partner, end of partners), whose survivors `funnel` counts."""
+def passages(
+    own: Tables,
+    partners: Tables,
+    rows: Ints,
+    funnel: Counter[str],
+    sift: Callable[[Records, int], int] = lambda stack, depth: depth,
+) -> Iterator[Records]:
+    """For rows of (own arc, first partner, end of partners), whose survivors `funnel` counts.
+
+    `sift` may thin a stack out, before and after the first narrowing.
+    """
     narrowed = partial(_narrowed, (own.by_arc, partners.by_arc), new_lanes())
-    for left in narrowed(_sieved(own, partners, rows, funnel), at_crossings=False):
+    sifted = ((stack, sift(stack, depth)) for stack, depth in _sieved(own, partners, rows, funnel))
+    for left in narrowed(sifted, at_crossings=False):
+        left = left[: sift(left, len(left))]
         is_long = left["end_s"] - left["start_s"] > _LONG_S
         short, depth = left.compress(~is_long), int(is_long.sum())
         stack = np.empty(depth + SPARE_PASSAGES, PASSAGE)

@@ -11,6 +11,7 @@ from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.trig import atan2, sincos, wrap
 from orbsieve.kernels.vectors import Vector, cross, dot, norm, scale, subtract, unit
+from orbsieve.risk.pc3d.brief import crossing_share
 from orbsieve.risk.pc3d.probability import BRIEF_ORBITS, REACH_SIGMAS
 from orbsieve.risk.probable.dilution import (
     MARGIN,
@@ -69,7 +70,10 @@ def lingers(one: Orbit, two: Orbit) -> bool:
     apart_km = norm(subtract(two.position, one.position))
     speed = norm(subtract(two.velocity, one.velocity)) - rate * apart_km
     reach_km = 2 * (apart_km + REACH_SIGMAS * norm(most))
-    return not reach_km * rate < BRIEF_ORBITS * math.tau * speed
+    if reach_km * rate < BRIEF_ORBITS * math.tau * speed:
+        return False
+    states = (one.position, one.velocity), (two.position, two.velocity)
+    return not crossing_share(states[0], states[1], most.cross_km) > MARGIN
 
 
 @routine

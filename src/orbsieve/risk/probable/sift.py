@@ -12,9 +12,10 @@ import numpy as np
 from orbsieve.earth.constants import J2
 from orbsieve.filters.chain.sieve import put_passage
 from orbsieve.filters.chain.step import LANES, STEPS, outcome, step
-from orbsieve.kernels.jit import compiled, kernel, routine
+from orbsieve.kernels.jit import compiled, kernel, routine, signed
 from orbsieve.kernels.trig import sincos
 from orbsieve.paths.model import FIELDS, Arc
+from orbsieve.risk.pc3d.brief import least_parting_km
 from orbsieve.risk.probable.dilution import (
     NODE_SIGMAS,
     ORBITS,
@@ -37,6 +38,7 @@ from orbsieve.risk.probable.envelope import (
 from orbsieve.support.arrays import Records, Singles
 
 LINGERING_SIGMAS = 18.0  # in-track, that the planes must part by for a pass to be brief
+MISS_SIGMAS = 8.0  # no limit allows more
 PAD_TURNS = 0.125, 0.5  # between a collision and its closest approach, if brief and if not
 OBLATE = 3 * J2  # of a slide: how far J2 takes the true path aside from the osculating one
 
@@ -75,6 +77,7 @@ def _sift(
     tables: Tables, stack: Records, depth: int, room: Records, pairs: Singles, waiting: Records
 ) -> int:
     steps, kept, used = room[0], 0, 0
+    known, reach = (-1, -1, math.nan, math.nan), _Reach(math.nan, math.nan, math.nan)
     for at in range(depth):
         passage = stack[at]
         first, second = passage["first"], passage["second"]
@@ -85,7 +88,9 @@ def _sift(
         if bodies[0]["is_blind"] or bodies[1]["is_blind"]:
             stack[kept], kept = passage, kept + 1
         elif start_s <= end_s:
-            reach = _pair_reach(tables, first, second, start_s, end_s)
+            asked = signed(first), signed(second), np.float64(start_s), np.float64(end_s)
+            if asked != known:  # a pair's two nodes come together
+                known, reach = asked, _pair_reach(tables, asked[0], asked[1], asked[2], asked[3])
             if not math.isnan(reach.along):
                 share = _lead_share(*bodies)
                 _widen(one, bodies[0], reach, share, pairs[0, used])
@@ -139,7 +144,10 @@ def _pair_reach(tables: Tables, first: int, second: int, start_s: float, end_s: 
     most_cos, least_cos = _cos_mutual_inclination(one, two, start_s, end_s)
     size_km = min(a["axis_km"] / (1 + 2 * a["slope"]), b["axis_km"] / (1 + 2 * b["slope"]))
     parting_km = size_km * math.sqrt(2 - 2 * most_cos)  # the relative speed over the turn rate
-    lingers = parting_km < LINGERING_SIGMAS * (a["whole"][1] + b["whole"][1])
+    swing_km = 2 * size_km * (a["slope"] + b["slope"]) + 2 * abs(a["axis_km"] - b["axis_km"])
+    lingers = _may_linger(
+        parting_km, swing_km, combined(whole_extent(a).most, whole_extent(b).most)
+    )
     pad_s = math.tau * PAD_TURNS[1 if lingers else 0] / min(abs(one[_RATE]), abs(two[_RATE]))
     from_s, to_s = tables.origin_s + start_s - pad_s, tables.origin_s + end_s + pad_s
     own, other = (
@@ -147,7 +155,7 @@ def _pair_reach(tables: Tables, first: int, second: int, start_s: float, end_s: 
         extent_during(envelope, second, from_s, to_s),
     )
     most, radius_km = combined(own.most, other.most), a["radius_km"] + b["radius_km"]
-    lingers = parting_km < LINGERING_SIGMAS * most.lead_km
+    lingers = lingers and _may_linger(parting_km, swing_km, most)
     if lingers:
         own = Extent(own.most, steady_least(own, a["is_steady"]))
         other = Extent(other.most, steady_least(other, b["is_steady"]))
@@ -173,6 +181,12 @@ def _pair_reach(tables: Tables, first: int, second: int, start_s: float, end_s: 
     bent = 1.0 if lingers else min(along_km / size_km + a["slope"] + b["slope"], 1.0)
     aside_km = sigmas * most.cross_km + radius_km + oblate_km
     return _Reach(sigmas * most.radial_km + radius_km + bent * oblate_km, along_km, aside_km)
+
+
+@kernel
+def _may_linger(parting_km: float, swing_km: float, most: Sigmas) -> bool:
+    crossing_km = least_parting_km(MISS_SIGMAS * most.lead_km, swing_km, most.cross_km)
+    return parting_km < min(LINGERING_SIGMAS * most.lead_km, crossing_km)
 
 
 @kernel

@@ -17,8 +17,10 @@ from orbsieve.kernels.jit import compiled, kernel
 from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.tasks import map_on_threads
-from orbsieve.support.times import DAY_S, DAY_US
+from orbsieve.support.times import DAY_S, DAY_US, Window, from_us
+from orbsieve.trajectory.motion import Motion, evaluate
 from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, build_propagator, propagate
+from orbsieve.trajectory.tables.packed import pack_tables
 
 COMPONENTS = (
     "radial_at_node",
@@ -80,11 +82,16 @@ class History:
         before = (after - 1).clip(0)
         return np.asarray(np.where(wanted - line[before] < line[after] - wanted, before, after))
 
-    def time_at_s(self, latitude: float) -> Floats:
+    def time_at_s(self, latitude: Floats | float) -> Floats:
         """When each set passes this mean argument of latitude, nearest to its epoch."""
         orbits = self.propagator.orbits
         turn = (latitude - orbits["perigee"] - orbits["anomaly"] + math.pi) % math.tau - math.pi
         return np.asarray(orbits["epoch_s"] + 60 * turn / orbits["motion"])
+
+    def states(self, rows: Ints, times_s: Floats) -> Floats:
+        """TEME positions and velocities."""
+        tables = pack_tables((), Window(from_us(int(self.epochs_us.max())), 1.0), 1)
+        return evaluate(Motion.of(self.propagator, tables), rows, times_s)[0]
 
     def differences(
         self, earlier: Ints, later: Ints, times_s: Floats, threads: int | None = None
