@@ -68,7 +68,7 @@ def validation_figures(found: Experiments) -> dict[str, Figure]:
 
 def moid_figure(moid: Moid) -> Figure:
     """The paper's figure 1."""
-    figure, (axes,) = _panels(1, 1, stretch=2)
+    figure, (axes,) = new_panels(1, 1, stretch=2)
     axes.plot(
         moid.history_s / DAY_S,
         moid.keplerian_history_km,
@@ -88,7 +88,7 @@ def moid_figure(moid: Moid) -> Figure:
 
 
 def _radius_bounds(scoring: Scoring) -> Figure:
-    figure, (left, right) = _panels(1, 2)
+    figure, (left, right) = new_panels(1, 2)
     _distribution(left, scoring.bound_errors, -1.0, 1.0, "error of a bound (km); + is too narrow")
     for errors_km, colour in zip(scoring.worst_bound_km, (BLUE, RED), strict=True):
         seen = errors_km != 0
@@ -100,7 +100,7 @@ def _radius_bounds(scoring: Scoring) -> Figure:
 
 
 def _nodes(scoring: Scoring) -> Figure:
-    figure, panels = _panels(2, 2)
+    figure, panels = new_panels(2, 2)
     inclination_deg = np.degrees(scoring.sample.orbits.elements.inclination)
     rng = np.random.default_rng(0)
     for end, name in enumerate(("start", "end")):
@@ -118,7 +118,7 @@ def _nodes(scoring: Scoring) -> Figure:
 
 
 def _radial(orbits: ZonalOrbits, errors_km: Floats, span: str) -> Figure:
-    figure, (left, *others) = _panels(1, 3)
+    figure, (left, *others) = new_panels(1, 3)
     _distribution(left, Histogram(1e-3).add(errors_km), 0.0, 2.0, f"radial error over {span} (km)")
     colours = {
         "semi-major axis (km)": orbits.elements.axis_km,
@@ -132,7 +132,7 @@ def _radial(orbits: ZonalOrbits, errors_km: Floats, span: str) -> Figure:
 
 
 def _threshold(scoring: Scoring) -> Figure:
-    figure, panels = _panels(1, 2)
+    figure, panels = new_panels(1, 2)
     scores = [score.summary() for score in scoring.by_threshold.values()]
     labels = {"rho_fp": r"$\rho_\mathrm{fp}$ (%)", "eta": r"$\eta$ (%)"}
     for axes, (rate, label) in zip(panels, labels.items(), strict=True):
@@ -143,7 +143,7 @@ def _threshold(scoring: Scoring) -> Figure:
 
 
 def _moids(gap_errors: Histogram, moids: Moids) -> Figure:
-    figure, (left, right) = _panels(1, 2)
+    figure, (left, right) = new_panels(1, 2)
     _distribution(left, gap_errors, -1.5, 1.5, "estimate less the numerical gap (km)")
     _scatter(right, moids.true_km, moids.estimate_km, c=BLUE)
     limits_km = -0.1, 1.5 * np.max(moids, initial=1.0)
@@ -154,7 +154,7 @@ def _moids(gap_errors: Histogram, moids: Moids) -> Figure:
 
 
 def _drift(drift: Drift) -> Figure:
-    figure, panels = _panels(1, 2)
+    figure, panels = new_panels(1, 2)
     for axes, name, cook, extended in zip(panels, "ξη", drift.cook, drift.extended, strict=True):
         axes.plot(drift.days, 1e3 * cook, color=RED, label="without the $J_2 e^2$ term")
         axes.plot(drift.days, 1e3 * extended, color=BLUE, label="with it")
@@ -163,7 +163,7 @@ def _drift(drift: Drift) -> Figure:
     return figure
 
 
-def _panels(rows: int, columns: int, stretch: float = 1) -> tuple[Figure, list[Axes]]:
+def new_panels(rows: int, columns: int, stretch: float = 1) -> tuple[Figure, list[Axes]]:
     size = PANEL_INCHES[0] * columns * stretch, PANEL_INCHES[1] * rows
     figure = import_matplotlib().Figure(figsize=size, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)

@@ -6,7 +6,6 @@ from typing import Annotated, cast
 import typer
 
 from orbsieve.cli import options, record_options
-from orbsieve.cli.terminal import note_compilation
 
 
 def command(
@@ -52,7 +51,6 @@ def command(
     from orbsieve.api.ephemeris import EphemerisFormat, write_ephemeris
     from orbsieve.api.states import Frame
 
-    note_compilation()
     write_ephemeris(
         catalogs,
         wanted,

@@ -31,7 +31,6 @@ def command(
     from orbsieve.risk.uncertainty.learned.learning import FLOOR_KM
 
     check_outputs(output, inputs=history)
-    terminal.note_compilation()
     model = learn_uncertainty(
         history,
         as_of=as_of,
