@@ -18,10 +18,11 @@ from orbsieve.risk.encounters import Assessor
 from orbsieve.risk.stacks import Stacks
 from orbsieve.screening.changes import across_changes
 from orbsieve.screening.execution import Execution
-from orbsieve.screening.job import Findings, Job
+from orbsieve.screening.job import Findings, Job, Region
 from orbsieve.screening.pipeline import stream_conjunctions
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Bools
+from orbsieve.support.errors import OptionError
 from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -73,12 +74,32 @@ def propagate(
 def job_for(
     catalog: Catalog, trajectories: Trajectories, settings: Settings, primary: Bools | None
 ) -> Job:
-    region = None
+    region: Region | None = None
     if volume := settings.volume:
         half_axes_km = volume.half_axes_by_object(catalog, trajectories)
         region = Volumes.around(primary, half_axes_km, volume.shape)
+    if settings.screen_pc is not None:
+        region = _probable(
+            catalog.following(trajectories.timeline),
+            trajectories.window,
+            settings,
+            settings.screen_pc,
+        )
     within_fleet = not settings.exclude_fleet
     return Job(trajectories, settings.reach_km, settings.method, primary, within_fleet, region)
+
+
+def _probable(catalog: Catalog, window: Window, settings: Settings, limit: float) -> Region:
+    from orbsieve.risk.probable.region import Probable  # other screenings need not load it
+
+    model = settings.assumptions.uncertainty
+    if not (model or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)):
+        raise OptionError(
+            "screening by probability needs covariances, and no object has one; give "
+            "--uncertainty typical, or a model from `orbsieve uncertainty`"
+        )
+    radii_km = settings.assumptions.sizes(catalog)["radius_m"].to_numpy() / 1000
+    return Probable(catalog, window, model, radii_km, limit, float(settings.threshold_km))
 
 
 def collect(
@@ -113,4 +134,4 @@ def _assessor(catalog: Catalog, job: Job, settings: Settings) -> Assessor:
         catalog.following(job.trajectories.timeline),
         settings.selection.every_minimum,
     )
-    return Assessor(catalog, job, settings.assumptions, every_minimum=every_minimum)
+    return Assessor(catalog, job, settings.assumptions, every_minimum, settings.screen_pc)

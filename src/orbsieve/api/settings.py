@@ -21,6 +21,7 @@ from orbsieve.support.times import Window
 
 Part = TypeVar("Part")
 Propagator = Literal["sgp4", "numerical"]
+LEAST_SCREEN_PC = 1e-12  # below it, the 2-D method is no longer checked for curved orbits
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,11 @@ class Settings:
     method: Method
     propagator: Propagator
     drag: bool
+
     assumptions: Assumptions
     selection: EventSelection
     track: Path | None = None
+    screen_pc: float | None = None
     warnings: tuple[str, ...] = ()  # of options that another makes void or cuts short
 
     @classmethod
@@ -63,6 +66,8 @@ class Settings:
             arguments.check_number(
                 "the volume's reach in km", self.volume.radius_km, arguments.MAX_THRESHOLD_KM
             )
+        if self.screen_pc is not None:
+            object.__setattr__(self, "screen_pc", _check_screen_pc(self))
         if self.drag and self.propagator != "numerical":
             raise OptionError("drag is an option of the numerical propagator; SGP4 has its own")
 
@@ -82,9 +87,22 @@ class Settings:
             "method": self.method,
             "propagator": self.propagator,
             "drag": bool(self.drag),
+            "screen_pc": self.screen_pc,
             **self.assumptions.describe(),
             **self.selection.describe(),
         }
+
+
+def _check_screen_pc(settings: Settings) -> float:
+    limit = arguments.check_number("the probability to screen for", settings.screen_pc, 1.0)
+    if limit < LEAST_SCREEN_PC:
+        raise OptionError(f"the probability to screen for must be {LEAST_SCREEN_PC:g} or more")
+    if settings.volume or settings.method != "chain":
+        raise OptionError(
+            "--screen-pc sizes its own volumes, and needs the chain; to cut a volume or a sweep "
+            "by probability, use --min-pc"
+        )
+    return limit
 
 
 def _call(part: Callable[..., Part], options: Mapping[str, Any]) -> Part:
