@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
+    from orbsieve.api.backtest import Backtest, backtest
     from orbsieve.api.cdms import assess_cdms
     from orbsieve.api.compile import compile_kernels
     from orbsieve.api.ephemeris import write_ephemeris
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Backtest",
     "Buffers",
     "Catalog",
     "FilteredPairs",
@@ -54,6 +56,7 @@ __all__ = [
     "TrackedEvents",
     "Validation",
     "assess_cdms",
+    "backtest",
     "calibrate",
     "catalog_info",
     "collision_probability",
@@ -78,6 +81,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Backtest": "api.backtest",
     "Buffers": "paths.zonal.buffers",
     "Catalog": "catalog.model",
     "FilteredPairs": "api.pairs",
@@ -89,6 +93,7 @@ _HOMES = {
     "TrackedEvents": "api.events",
     "Validation": "api.study",
     "assess_cdms": "api.cdms",
+    "backtest": "api.backtest",
     "calibrate": "api.study",
     "catalog_info": "api.info",
     "collision_probability": "risk.probability",

@@ -47,6 +47,7 @@ def screen(
     hbr_m: float | None = None,
     radii: Radii | None = None,
     uncertainty: Uncertainty | None = None,
+    screen_pc: float | None = None,
     sort: Order | None = None,
     max_miss_km: float | None = None,
     min_pc: float | None = None,
@@ -89,6 +90,9 @@ def screen(
         uncertainty: A covariance to assume for objects that have none: a model from
             `learn_uncertainty` or its file, "typical", "socrates", or radial, in-track and
             cross-track sigmas in km, and optionally their growth in km a day.
+        screen_pc: Find the encounters that are this probable, however far apart the nominal paths
+            pass, instead of those within the threshold. The summary's `unjudged` lists the
+            objects that are too uncertain for that.
         sort: By default "time", or "distance" if `top` is given.
         max_miss_km: Keep only the events that are this close.
         min_pc: Keep only those this probable, by `pc_total`, or without one by `pc_max`.

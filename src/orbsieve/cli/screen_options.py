@@ -114,6 +114,16 @@ SCREEN = {
             "'typical', 'socrates', or sigmas R,I,C in km.",
         ),
     ],
+    "screen_pc": Annotated[
+        float | None,
+        _option(
+            RISK,
+            "--screen-pc",
+            "P",
+            "Find every encounter this probable, at any distance, instead of screening the "
+            "threshold.",
+        ),
+    ],
     "sort": Annotated[
         Literal["time", "distance", "probability"] | None,
         _option(
