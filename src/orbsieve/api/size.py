@@ -17,9 +17,9 @@ from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import log
 
 # Bytes for each row, as measured without covariances, which add a fifth.
-FILE_BYTES = {".csv": 350, ".parquet": 130, ".json": 800}
+FILE_BYTES = {".csv": 390, ".parquet": 120, ".json": 1400}
 CDM_BYTES = 8192
-FRAME_BYTES = 400
+FRAME_BYTES = 550
 _SPOOL_BYTES = 160
 _CHECKPOINT_BYTES = 40
 _SLICE_BYTES = 140  # of memory, while a checkpoint's slice is put together

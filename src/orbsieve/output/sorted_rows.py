@@ -10,6 +10,7 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 import polars as pl
@@ -17,7 +18,8 @@ import polars as pl
 from orbsieve.support.errors import OrbsieveError
 
 ROWS_IN_MEMORY = 1 << 19
-_ROWS_PER_BLOCK = 1 << 13
+_RUNS_IN_MEMORY = 4  # until the first is written; from then on, one
+_ROWS_PER_BLOCK = 1 << 12
 _BLOCKS_PER_BATCH = 16
 _MARK = "sorted_rows_mark"
 
@@ -43,16 +45,20 @@ class SortedRows:
 
     def add(self, rows: pl.DataFrame) -> None:
         self._held.append(rows)
-        if sum(map(len, self._held)) > ROWS_IN_MEMORY:
-            run = self._sort_held()
-            if len(run) > ROWS_IN_MEMORY // 2:
-                self._spill(run)
+        limit = ROWS_IN_MEMORY // (_RUNS_IN_MEMORY if self.on_disk else 1)
+        if sum(map(len, self._held)) <= limit:
+            return
+        if self._most and self._most < limit // 2:
+            self._held = [self._arrange(pl.concat(self._held))]
+        else:
+            self._spill_held()
 
     def close(self) -> None:
         """After the last rows, and before any are read."""
-        run = self._sort_held()
-        if self._blocks:
-            self._spill(run)
+        if self.on_disk:
+            self._spill_held()
+        else:
+            self._held = [self._arrange(pl.concat(self._held))]
 
     def __len__(self) -> int:
         count = self._spilled + len(self._held[0])
@@ -82,11 +88,15 @@ class SortedRows:
         def source(
             columns: list[str] | None, wanted: pl.Expr | None, *_: object
         ) -> Iterator[pl.DataFrame]:
-            is_cut = len(self) < self._spilled
-            for frame in self.batches() if is_cut else map(self._read, self._blocks):
-                yield (frame if wanted is None else frame.filter(wanted)).select(
-                    columns or pl.all()
-                )
+            names = [*(columns or ()), *([] if wanted is None else wanted.meta.root_names())]
+            read = partial(self._read, columns=list(dict.fromkeys(names)) if columns else None)
+            frames = (
+                pl.concat(map(read, self._blocks[first : first + _BLOCKS_PER_BATCH]))
+                for first in range(0, len(self._blocks), _BLOCKS_PER_BATCH)
+            )
+            for frame in self.batches() if len(self) < self._spilled else frames:
+                kept = frame if wanted is None else frame.filter(wanted)
+                yield kept.select(columns or pl.all())
 
         return register_io_source(source, schema=self._held[0].schema)
 
@@ -98,11 +108,13 @@ class SortedRows:
         SortedRows.__init__(self, state["arrange"])
         self._held = [state["rows"]]
 
-    def _sort_held(self) -> pl.DataFrame:
-        rows = pl.concat(self._held)
-        self._held.clear()
-        self._held.append(self._arrange(rows))
-        return self._held[0]
+    def _spill_held(self) -> None:
+        """As several runs, since a sort holds its rows twice."""
+        rows = pl.concat(self._held, rechunk=False)
+        self._held = [rows.clear()]
+        runs = max(round(len(rows) * _RUNS_IN_MEMORY / ROWS_IN_MEMORY), 1)
+        for run in rows.iter_slices(len(rows) // runs + 1):
+            self._spill(self._arrange(run))
 
     def _spill(self, run: pl.DataFrame) -> None:
         try:
@@ -120,14 +132,13 @@ class SortedRows:
             ) from error
         self._firsts.append(run.gather_every(_ROWS_PER_BLOCK))
         self._spilled += len(run)
-        self._held = [run.clear()]
 
-    def _read(self, block: _Block) -> pl.DataFrame:
+    def _read(self, block: _Block, columns: list[str] | None = None) -> pl.DataFrame:
         assert self._file
         with self._lock:
             self._file.seek(block.offset, os.SEEK_SET)
             packed = self._file.read(block.size)
-        return pl.read_ipc(io.BytesIO(packed))
+        return pl.read_ipc(io.BytesIO(packed), columns=columns)
 
     def _merged(self) -> Iterator[pl.DataFrame]:
         """Blocks are read in the order of their first rows, and no unread row precedes those."""
