@@ -11,7 +11,7 @@ from orbsieve.filters.chain.reach import Reach, widen
 from orbsieve.filters.occupancy import shells_km
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arcs
-from orbsieve.screening.job import Job
+from orbsieve.screening.job import Job, Region
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.tasks import IN_LINE, thread_pool
 from orbsieve.support.times import Slice
@@ -29,18 +29,24 @@ class _Slice(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
-    """The arcs have no reach, so they serve any threshold and any volume."""
+    """The arcs need no reach, so they serve any threshold and any volume."""
 
     _slices: list[_Slice]
 
     @classmethod
-    def of(cls, trajectories: Trajectories, threads: int | None) -> "Neighbourhood":
+    def of(
+        cls, trajectories: Trajectories, threads: int | None, region: Region | None = None
+    ) -> "Neighbourhood":
+        """With a region in which each object has a reach of its own, the arcs take that on."""
         legs, owners = trajectories.overlapping()
         slices = []
         with thread_pool(threads) as pool:
             for span in trajectories.window.slices:
                 arcs = fit_arcs(legs, *span, pool)
                 least_km = shells_km(arcs)[0]
+                if region:
+                    reach = region.reach(replace(arcs, object=owners[arcs.object]), least_km)
+                    arcs, least_km = widen(arcs, least_km, reach), least_km - reach.radial_km
                 arcs = arcs.take(order := np.argsort(least_km))
                 slices.append(
                     _Slice(span, owners[arcs.object], least_km[order], _tables(arcs, span))
