@@ -85,9 +85,10 @@ def _classes(known: Catalog, models: Mapping[str, UncertaintyModel]) -> pl.DataF
     """By index. Names serve only to report by; no model sees them."""
     indices: Ints = np.arange(len(known.elements))
     name = pl.col("name").str.to_uppercase()
-    fleet = name.str.extract(r"^(?:SYNTHETIC )?([A-Z]{3,})")
+    is_debris = name.str.contains(r"\bDEB(RIS)?\b")
+    fleet = pl.when(~is_debris).then(name.str.extract(r"^([A-Z]{3,})"))
     kind = (
-        pl.when(name.str.contains(r"\bDEB(RIS)?\b"))
+        pl.when(is_debris)
         .then(pl.lit("debris"))
         .when(fleet.is_not_null() & (pl.len().over(fleet) >= FLEET_SHARE * pl.len()))
         .then(fleet)

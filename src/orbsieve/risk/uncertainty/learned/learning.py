@@ -29,7 +29,7 @@ THINNED_TO = "8h"
 LEAST_AGE_DAYS, GREATEST_AGE_DAYS = 0.15, 18.0
 PAIRS_FOR_CLASSES = 300_000  # more would move no quantile
 
-RESOLUTION_KM = np.array([0.003, 0.003, 0.015, 0.003, 0.003])  # keeps a logarithm from −∞
+RESOLUTION_KM = np.array([0.001, 0.001, 0.005, 0.001, 0.001])  # keeps a logarithm from −∞
 MEAN_LOG = -0.6  # of the size of an error in sigmas; −0.64 for a Gaussian
 OUTLIER = 3.0  # in that logarithm: a difference counts as at most 20 times the usual
 LEAST_OBJECTS, PRIOR_OBJECTS = 5, 5.0  # a class of the second size counts half against a wider one

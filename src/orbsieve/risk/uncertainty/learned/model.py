@@ -23,6 +23,9 @@ OBJECTS = pl.Schema(
     {"identity": pl.String(), "manoeuvres": pl.Boolean(), **dict.fromkeys(COMPONENTS, pl.Float64())}
 )
 GREATEST_KM = np.array([500.0, 500.0, 10_000.0, 500.0, 500.0])  # beyond them a sigma says nothing
+# Of each radial variance, the share that the other lends. Differences can be three times smaller
+# at the apex than at the node, but the errors of SGP4's own theory, which they miss, are not.
+POOLED = 0.25
 STALE_DAYS, STALE_DAYS_OF_CLASSES = 14, 365
 
 
@@ -112,7 +115,10 @@ class LearnedUncertainty:
         curves, kinds = self.table.curves(traits)
         ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
         logs = at_ages(curves, kinds[places], ages_days) + factors.take(places, axis=0)
-        return np.asarray(np.exp(logs).clip(np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM))
+        sigmas_km = np.exp(logs)
+        radial_km2 = sigmas_km[..., :2] ** 2
+        sigmas_km[..., :2] = np.sqrt(radial_km2 + POOLED * (radial_km2[..., ::-1] - radial_km2))
+        return np.asarray(sigmas_km.clip(np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM))
 
     def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
         return ric_covariances(sigmas_km, states_teme)
