@@ -20,13 +20,13 @@ import os, signal, sys
 from orbsieve.cli.main import run
 from orbsieve.operations.tracking import adding
 
-def add_and_die(database, rows, add=adding._add_updates):
+def add_and_die(database, rows, add=adding.write_updates):
     database.execute("PRAGMA cache_size = 1")  # so that the file itself is written to
-    for _ in range(200):
+    for _ in range(20):
         add(database, rows)
     os.kill(os.getpid(), signal.SIGKILL)
 
-adding._add_updates = add_and_die
+adding.write_updates = add_and_die
 run(sys.argv[1:])
 """
 
@@ -98,6 +98,18 @@ def newer(store):
 def foreign(store):
     with closing(sqlite3.connect(store)) as file:
         file.execute("CREATE TABLE mine (value)")
+
+
+def scribbled(store):
+    receive(store, message(0))
+    with closing(sqlite3.connect(store)) as file, file:
+        file.execute("UPDATE updates SET rows = substr(rows, 1, 500)")
+
+
+def test_damage_within_a_batch_is_no_traceback(store):
+    scribbled(store)
+    with pytest.raises(orbsieve.InputError, match="a part of it is damaged"):
+        orbsieve.tracked_events(store)
 
 
 def cut_short(store):

@@ -185,6 +185,9 @@ def test_a_formation_is_one_event_and_never_gone_while_it_lasts(store):
         morning(store, day, None, Catalog(pl.concat([leader, follower])))
     event = only_event(store)
     assert (event["kind"], event["updates"], event["status"]) == ("slow", 3, "risen")
+    last_day = START + timedelta(days=6.5)
+    assert orbsieve.prune_events(store, last_day) == 0
+    assert only_event(store, since=last_day) == event
     assert orbsieve.tracked_events(store, exclude_slow=True).events.is_empty()
 
 

@@ -4,14 +4,14 @@ A run is known by a digest of all that it says, so that adding it again changes 
 """
 
 import hashlib
-import io
 import sqlite3
 from pathlib import Path
 
 import polars as pl
 
-from orbsieve.operations.tracking.database import UPDATES, insert, select, writing
-from orbsieve.operations.tracking.model import SCREENING, VALUES, VOLUME, ScreeningRun, extent
+from orbsieve.operations.tracking.database import insert, packed, select, writing
+from orbsieve.operations.tracking.model import SCREENING, VALUES, VOLUME, ScreeningRun
+from orbsieve.operations.tracking.updates import write_updates
 from orbsieve.risk.ranking import best_pc
 
 _KEY = {"key": pl.Int64()}
@@ -45,10 +45,9 @@ def add_screening(path: Path, run: ScreeningRun) -> bool:
                 for side in (1, 2)
                 for column in objects[batch[f"index_{side}"]]
             )
-            _add_updates(database, _with_values(batch).with_columns(*sides, run=pl.lit(key)))
-        spans, packed = run.spans.select("start", "end"), io.BytesIO()
-        objects[run.spans["index"]].hstack(spans).write_parquet(packed, statistics=False)
-        database.execute("INSERT INTO coverage VALUES (?, ?)", (key, packed.getvalue()))
+            write_updates(database, _with_values(batch).with_columns(*sides, run=pl.lit(key)))
+        spans = objects[run.spans["index"]].hstack(run.spans.select("start", "end"))
+        database.execute("INSERT INTO coverage VALUES (?, ?)", (key, packed(spans)))
     return True
 
 
@@ -72,7 +71,7 @@ def add_messages(path: Path, messages: pl.DataFrame) -> int:
                 pl.col("issued").alias(f"issued_{side}"),
                 pl.lit(None).alias(f"volume_{side}"),
             )
-        _add_updates(database, messages)
+        write_updates(database, messages)
     return len(messages)
 
 
@@ -83,10 +82,6 @@ def _with_values(rows: pl.DataFrame) -> pl.DataFrame:
         (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in VALUES.items()
     )
-
-
-def _add_updates(database: sqlite3.Connection, rows: pl.DataFrame) -> None:
-    insert(database, "updates", rows.with_columns(until=extent()[1]).select(UPDATES.names()))
 
 
 def _object_keys(database: sqlite3.Connection, objects: pl.DataFrame) -> pl.Series:

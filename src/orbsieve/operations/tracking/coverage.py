@@ -8,7 +8,7 @@ _AXES = VOLUME.names()[:3]
 
 
 def covered(
-    updates: pl.DataFrame, spans: pl.DataFrame, volumes: pl.DataFrame, within_fleet: bool
+    updates: pl.DataFrame, spans: pl.DataFrame, is_held: pl.Expr, within_fleet: bool
 ) -> pl.DataFrame:
     """Those of the updates that one screening covers, with its `later_1` and `later_2`.
 
@@ -33,13 +33,14 @@ def covered(
             .drop("start", "end")
         )
     primaries = pl.sum_horizontal(pl.col("searched_1", "searched_2").is_not_null())
-    return updates.filter(
-        (primaries == 1) | ((primaries == 2) & within_fleet), _holds_old_volumes(volumes)
-    )
+    return updates.filter((primaries == 1) | ((primaries == 2) & within_fleet), is_held)
 
 
-def _holds_old_volumes(volumes: pl.DataFrame) -> pl.Expr:
-    """A CDM's volume is not known, so the sphere of its miss distance stands in."""
+def holds_old_volumes(volumes: pl.DataFrame) -> pl.Expr:
+    """Whether what was `searched_` around the objects contains an update's `volume_`s.
+
+    A CDM's volume is not known, so the sphere of its miss distance stands in.
+    """
     inner_km = dict(volumes.select("key", pl.min_horizontal(_AXES)).rows())
     searched_km = pl.col("searched_1", "searched_2").replace_strict(
         inner_km, default=None, return_dtype=pl.Float64

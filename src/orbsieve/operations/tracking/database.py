@@ -3,15 +3,16 @@
 It keeps SQLite's rollback journal, so that at rest the store is one file that can be copied.
 """
 
+import io
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import polars as pl
 
-from orbsieve.operations.tracking.model import VALUES, VOLUME
+from orbsieve.operations.tracking.model import VOLUME
 from orbsieve.support.errors import InputError, OptionError
 from orbsieve.support.files import check_writable, is_stream
 from orbsieve.support.notes import log
@@ -20,17 +21,7 @@ VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ORBS")
 PATIENCE_S = 900.0  # with another run that is writing
 
-UPDATES = pl.Schema(
-    {
-        "run": pl.Int64(),
-        **dict.fromkeys(("object_1", "object_2", "issued_1", "issued_2"), pl.Int64()),
-        **dict.fromkeys(("volume_1", "volume_2", "until"), pl.Int64()),
-        **VALUES,
-    }
-)
-
 _STEP_S = 1.0  # SQLite's own wait is deaf to Ctrl-C
-_ROWS_PER_FETCH = 16_384
 _NOT_A_STORE = "not an event store; `screen --track` and `pc --track` make one"
 
 
@@ -49,9 +40,8 @@ _SCHEMA = (
     " issued INTEGER, mean_issued INTEGER, start INTEGER, end INTEGER, complete_from INTEGER,"
     " within_fleet INTEGER)",
     "CREATE TABLE coverage (run INTEGER PRIMARY KEY, spans BLOB)",
-    f"CREATE TABLE updates ({_declared(UPDATES)})",
-    "CREATE INDEX updates_by_pair ON updates (object_1, object_2)",
-    "CREATE INDEX updates_by_end ON updates (until)",
+    "CREATE TABLE updates (key INTEGER PRIMARY KEY, first_end INTEGER, last_end INTEGER,"
+    " rows BLOB)",
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
 )
@@ -100,15 +90,11 @@ def select(
     database: sqlite3.Connection,
     schema: Mapping[str, pl.DataType],
     rest: str,
-    parameters: Sequence[int] = (),
 ) -> pl.DataFrame:
     """`SELECT` the schema's columns `FROM rest`."""
-    cursor = database.execute(f"SELECT {', '.join(schema)} FROM {rest}", parameters)
+    cursor = database.execute(f"SELECT {', '.join(schema)} FROM {rest}")
     stored = {name: pl.Int64() if kind == pl.Boolean else kind for name, kind in schema.items()}
-    parts = [pl.DataFrame(schema=stored)]
-    while rows := cursor.fetchmany(_ROWS_PER_FETCH):
-        parts.append(pl.DataFrame(rows, stored, orient="row"))
-    return pl.concat(parts, rechunk=True).cast(pl.Schema(schema))
+    return pl.DataFrame(cursor.fetchall(), stored, orient="row").cast(pl.Schema(schema))
 
 
 def insert(database: sqlite3.Connection, table: str, rows: pl.DataFrame) -> None:
@@ -117,6 +103,18 @@ def insert(database: sqlite3.Connection, table: str, rows: pl.DataFrame) -> None
     database.executemany(
         f"INSERT INTO {table} ({names}) VALUES ({marks}) ON CONFLICT DO NOTHING", rows.iter_rows()
     )
+
+
+def packed(frame: pl.DataFrame) -> bytes:
+    frame.write_parquet(blob := io.BytesIO(), statistics=False)
+    return blob.getvalue()
+
+
+def unpacked(blob: bytes) -> pl.DataFrame:
+    try:
+        return pl.read_parquet(io.BytesIO(blob), parallel="none")
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise sqlite3.DatabaseError("a part of it is damaged") from None
 
 
 @contextmanager

@@ -8,9 +8,10 @@ from collections.abc import Collection
 
 import polars as pl
 
-from orbsieve.operations.tracking.coverage import covered
-from orbsieve.operations.tracking.database import UPDATES, insert, select
-from orbsieve.operations.tracking.model import SAME_EVENT_US, SCREENING, UNDATED_US, VOLUME, extent
+from orbsieve.operations.tracking.coverage import covered, holds_old_volumes
+from orbsieve.operations.tracking.database import select, unpacked
+from orbsieve.operations.tracking.model import SAME_EVENT_US, SCREENING, UNDATED_US, VOLUME
+from orbsieve.operations.tracking.updates import OVER, read_updates
 
 RUNS = pl.Schema(
     {
@@ -20,7 +21,6 @@ RUNS = pl.Schema(
         "within_fleet": pl.Boolean(),
     }
 )
-PAIR = pl.min_horizontal("object_1", "object_2") * 2**32 + pl.max_horizontal("object_1", "object_2")
 
 _ORDER = ("newer", "older", "rank")
 
@@ -41,9 +41,7 @@ def read_history(
     any other finds it.
     """
     runs = read_runs(database)
-    updates = in_events(_read_updates(database, objects, since_us))
-    if since_us is not None:
-        updates = updates.filter(over_at().max().over("event") >= since_us)
+    updates = read_updates(database, objects, since_us)
     about = runs.select("source", "rank", "digest", run="key")
     updates = updates.join(about, "run").with_columns(_ages("issued_1", "issued_2"))
     # Rows on the same data cannot be put in order, so the riskiest of them speaks for all.
@@ -57,44 +55,11 @@ def read_history(
             "digest",
             "tca",
         )
-        .with_columns(over=over_at().max().over(same))
+        .with_columns(over=OVER.max().over(same))
         .filter(pl.struct(same).is_last_distinct())
     )
     cleared = _clearances(database, updates, runs)
     return updates.with_columns(updated="newer", cleared=cleared)
-
-
-def in_events(updates: pl.DataFrame) -> pl.DataFrame:
-    """With the number of each one's `event`: a chain of claims on one pair that touch."""
-    first, last = extent()
-    updates = updates.with_columns(pair=PAIR, first=first, last=last).sort("pair", "first")
-    reached = pl.col("last").cum_max().over("pair").shift()
-    begins = (pl.col("pair") != pl.col("pair").shift()) | (pl.col("first") > reached)
-    return updates.with_columns(event=begins.fill_null(True).cum_sum()).drop("first", "last")
-
-
-def over_at() -> pl.Expr:
-    """When an update's encounter has ended."""
-    return pl.max_horizontal("tca", "exit")
-
-
-def _read_updates(
-    database: sqlite3.Connection, objects: Collection[int] | None, since_us: int | None
-) -> pl.DataFrame:
-    """All updates of each pair that may be wanted, since an event is a chain of them."""
-    conditions = [] if since_us is None else [f"until >= {since_us:d}"]
-    if objects is not None:
-        database.execute("CREATE TEMP TABLE wanted (object INTEGER PRIMARY KEY)")
-        insert(database, "wanted", pl.DataFrame({"object": list(objects)}, {"object": pl.Int64}))
-        conditions.append("(+object_1 IN wanted OR +object_2 IN wanted)")
-    if since_us is None:
-        return select(database, UPDATES, " WHERE ".join(["updates", *conditions]))
-    recent = f"FROM updates INDEXED BY updates_by_end WHERE {' AND '.join(conditions)}"
-    pairs = (
-        f"SELECT object_1 AS one, object_2 AS two {recent} UNION SELECT object_2, object_1 {recent}"
-    )
-    joined = f"({pairs}) CROSS JOIN updates ON object_1 = one AND object_2 = two"
-    return select(database, UPDATES, joined)
 
 
 def _ages(one: str, other: str, suffix: str = "") -> list[pl.Expr]:
@@ -136,7 +101,7 @@ def _clearances(
         .filter(pl.col("newer") != UNDATED_US)
         .sort("tca")
     )
-    volumes = select(database, {"key": pl.Int64(), **VOLUME}, "volumes")
+    is_held = holds_old_volumes(select(database, {"key": pl.Int64(), **VOLUME}, "volumes"))
     found = [pl.DataFrame(schema={"row": claims["row"].dtype, "newer_run": pl.Int64()})]
     for run in runs.filter(source=SCREENING).iter_rows(named=True):
         window_us = [run["complete_from"] + SAME_EVENT_US, run["end"]]
@@ -146,7 +111,7 @@ def _clearances(
             continue
         query = database.execute("SELECT spans FROM coverage WHERE run = ?", (run["key"],))
         missed = (
-            covered(within, pl.read_parquet(query.fetchone()[0]), volumes, run["within_fleet"])
+            covered(within, unpacked(query.fetchone()[0]), is_held, run["within_fleet"])
             .with_columns(*_ages("later_1", "later_2", "_run"), rank_run=run["rank"])
             .filter(_precedes("", "_run"), _precedes("_run", "_next").fill_null(True))
         )

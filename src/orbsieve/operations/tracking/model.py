@@ -61,15 +61,3 @@ class ScreeningRun(NamedTuple):
     objects: pl.DataFrame
     spans: pl.DataFrame
     events: Callable[[], Iterable[pl.DataFrame]]
-
-
-def extent() -> tuple[pl.Expr, pl.Expr]:
-    """From when to when an update claims its pair. Those whose claims touch are one event.
-
-    A slow encounter claims its whole length, since its closest moment moves with the window.
-    """
-    tca, slow, half_us = pl.col("tca"), pl.when(pl.col("kind") == "slow"), SAME_EVENT_US // 2
-    return (
-        pl.min_horizontal(tca - half_us, slow.then("entry")),
-        pl.max_horizontal(tca + half_us, slow.then("exit")),
-    )
