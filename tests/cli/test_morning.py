@@ -95,6 +95,11 @@ def test_only_the_caveats_of_the_primaries_are_given_and_a_gap_clears_nothing(sh
     )
     code, _, err = shell(f"screen 0.3le short.oem {WINDOW} --primary 9 --fail-on red")
     assert (code, err.count("9 SHORT is not covered")) == (4, 1)
+    doubt = "But 1 primary could not be judged"
+    assert doubt in shell(f"screen 0.3le short.oem {WINDOW} --primary 9,1 --track e.db")[1]
+    code, out, _ = shell("events e.db --fail-on red")
+    assert (code, doubt in out) == (4, True)
+    assert shell("events e.db --fail-on red --primary 1")[0] == 0
 
 
 def test_three_mornings_and_a_message(shell):

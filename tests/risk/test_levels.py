@@ -6,10 +6,12 @@ from orbsieve.risk.levels import Levels, with_levels
 
 SCHEMA = {
     **dict.fromkeys(("pc_max", "pc", "pc_3d", "pc_total"), pl.Float64),
+    **dict.fromkeys(("hbr_m", "sigma_major_km", "sigma_minor_km"), pl.Float64),
     **dict.fromkeys(("pc_doubtful", "covariance_coarse"), pl.Boolean),
     **dict.fromkeys(("covariance_1", "covariance_2"), pl.String),
 }
 VALID = {"pc_max": 1e-3, "pc_doubtful": False, "covariance_1": "ephemeris"}
+VAGUE = VALID | {"hbr_m": 10, "sigma_major_km": 1000, "sigma_minor_km": 1}  # a hit has 5e-8
 DOUBTFUL = VALID | {"pc": 1e-30, "pc_doubtful": True}
 
 
@@ -28,6 +30,9 @@ DOUBTFUL = VALID | {"pc": 1e-30, "pc_doubtful": True}
         (DOUBTFUL, "red", "unresolved"),
         (DOUBTFUL | {"pc_max": 1e-12}, "yellow", "unresolved"),
         (DOUBTFUL | {"pc_3d": 1e-9, "pc_total": 1e-3, "covariance_coarse": True}, "red", "pc_max"),
+        (VAGUE | {"pc": 4e-8}, "yellow", "diluted"),
+        (VAGUE | {"pc": 1e-12}, "green", "covariance"),
+        (VAGUE | {"pc": 4e-8, "sigma_major_km": 100}, "green", "covariance"),
         ({}, None, None),
     ],
 )

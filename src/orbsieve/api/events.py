@@ -71,7 +71,7 @@ class TrackedEvents:
         from orbsieve.output.report.write import write_tracked_report
 
         check_outputs(Path(path), inputs=[self._store])
-        about = describe_store(self._store.name, self._names, self.now, self.warnings)
+        about = describe_store(self._store.name, self._names, self.now, self.warnings, self._doubt)
         write_tracked_report(self._trends(), Path(path), about, self._levels)
 
     def _trends(self) -> Trends:
@@ -120,11 +120,13 @@ def tracked_events(
     held = counted(contents.screenings, "screening"), counted(contents.messages, "CDM")
     log.info(f"{store} holds {held[0]} and {held[1]}.")
     doubts = list(_doubts(contents, chosen, since))
+    identities = chosen.identities if chosen else None
+    if now and (count := query.unjudged_primaries(store, identities, now)):
+        who = counted(count, "primary", "primaries")
+        doubts.append(f"{who} could not be judged throughout the latest screening's window")
     warnings = (*doubts, *(() if since else _staleness(now)))
     first = now if ahead else since
-    tables = query.read_events(
-        store, chosen.identities if chosen else None, first, limits, exclude_slow
-    )
+    tables = query.read_events(store, identities, first, limits, exclude_slow)
     issue_warnings(warnings)
     names = tuple(chosen.names) if chosen else ()
     return TrackedEvents(*tables, now, warnings, store, limits, names, next(iter(doubts), None))

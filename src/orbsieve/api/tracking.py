@@ -58,9 +58,8 @@ def track_screening(
     from orbsieve.operations.tracking.query import read_events
     from orbsieve.operations.tracking.runs import screening_run
 
-    unjudged = [row["id"] for row in summary.get("unjudged", ())]
-    least_pc = summary["settings"].get("screen_pc")
-    run = screening_run(catalog, job, table.uncut.batches, least_pc, unjudged)
+    least_pc = summary["settings"]["screen_pc"]
+    run = screening_run(catalog, job, table.uncut.batches, least_pc, summary["unjudged"])
     if add_screening(settings.track, run):
         log.info(f"Added this screening to {settings.track}.")
     else:

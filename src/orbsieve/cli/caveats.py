@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from orbsieve.api.result import Screening
-from orbsieve.output.summary_text import Summary, counted, first_few, gap_line
+from orbsieve.output.summary_text import counted, first_few, gap_line
 
 _REST = re.compile(r"and [\d,]+ more (gaps, |.*under `caveats`)")
 
@@ -28,16 +28,3 @@ def bearing_on_primaries(result: Screening, warnings: Iterable[str]) -> Iterator
             f"there are gaps or doubts in {counted(len(others), 'other object')}, which could "
             "hide a conjunction; --verbose tells of them"
         )
-
-
-def unscreened_primaries(summary: Summary) -> str | None:
-    """Why a quiet result does not clear the fleet, if it does not."""
-    primaries, end = set(summary["settings"]["primaries"] or ()), summary["settings"]["end"]
-    lacking = [
-        *(row for row in summary["ended"] if row["time"] < end),
-        *summary["uncovered"],
-        *summary.get("unjudged", ()),
-    ]
-    if count := len(primaries.intersection(row["id"] for row in lacking)):
-        return f"{counted(count, 'primary', 'primaries')} could not be judged throughout the window"
-    return None

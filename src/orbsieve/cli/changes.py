@@ -21,6 +21,8 @@ def print_tracked(tracked: TrackedEvents, whose: str = "") -> None:
     since = f" from {minute(tracked.now)} UTC on" if tracked.now else ""
     counts = f": {level_line(live, 'standing_level')}" if len(live) else ""
     say(f"{counted(len(live), 'event') if len(live) else 'No event'}{whose}{since}{counts}.")
+    if tracked._doubt:
+        say(f"But {tracked._doubt}.")
     shown = _worst_first(live).head(SHOWN)
     if len(shown):
         say()

@@ -69,6 +69,8 @@ def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
     else:
         left_out = "slow pairs" if summary["settings"]["exclude_slow"] else "docked objects"
         say(f"No conjunction was found, other than those of {left_out}.")
+    if doubt := summary_text.unjudged_primaries(summary):
+        say(f"But {doubt}.")
     if cut := summary_text.cut_note(summary):
         by_level = dict(kept.group_by("level").agg(pl.sum("len")).rows())
         hidden = {level: summary["levels"][level] - by_level.get(level, 0) for level in LEVELS}

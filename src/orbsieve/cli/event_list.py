@@ -65,7 +65,7 @@ class EventList:
         """A row's `details` are printed with its names."""
         self._print_numbers(*_HEADINGS[:-1], "status" * ("status" in events))
         for row in events.with_columns(best_pc(events.columns)).iter_rows(named=True):
-            phrases: list[str | None] = (row.get("details") or "").split("; ")
+            phrases: list[str | None] = [*(row.get("details") or "").split("; ")]
             if row["tca"] is None:
                 self._print_numbers("?", "-", "-", "-", "-", "", "")
             else:

@@ -21,7 +21,7 @@ HISTORY, STORE = Path("history"), Path("events.db")
 LEARN = f"uncertainty {HISTORY} -o model.json"
 SCREEN = (
     "screen catalog.csv --primary fleet.txt --start {start} --uncertainty model.json "
-    f"--track {STORE}"
+    f"--screen-pc 1e-7 --track {STORE}"
 )
 ALERT = f"events {STORE} --since now -o events.csv --report report.html --fail-on red"
 

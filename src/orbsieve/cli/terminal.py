@@ -143,10 +143,6 @@ class _Relay(logging.Handler):
         (warn if record.levelno >= logging.WARNING else note)(record.getMessage())
 
 
-def note_compilation() -> None:
-    """The kernel cache now logs this itself. To go with its last callers."""
-
-
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A callback that draws bars on a terminal, and writes a line now and then to a log."""

@@ -79,6 +79,19 @@ def gap_line(row: Mapping[str, Any]) -> str:
     return f"{name} is not covered from {to_second(row['from'])} to {to_second(row['to'])}"
 
 
+def unjudged_primaries(summary: Summary) -> str | None:
+    """Why a quiet result does not clear the fleet, if it does not."""
+    primaries, end = set(summary["settings"].get("primaries") or ()), summary["settings"]["end"]
+    lacking = [
+        *(row for row in summary["ended"] if row["time"] < end),
+        *summary["uncovered"],
+        *summary.get("unjudged", ()),
+    ]
+    if count := len(primaries.intersection(row["id"] for row in lacking)):
+        return f"{counted(count, 'primary', 'primaries')} could not be judged throughout the window"
+    return None
+
+
 def fleet_name(names: Sequence[str]) -> str:
     """From `object_name`s: `A`, `A and B`, `80 primaries (IRIDIUM)`, or `80 primaries`."""
     if len(names) <= 2:
@@ -91,6 +104,8 @@ def fleet_name(names: Sequence[str]) -> str:
 
 def reach(settings: Summary) -> str:
     """What counted as a conjunction."""
+    if limit := settings.get("screen_pc"):
+        return f"for a Pc of {limit:.1e} or more"
     volume = settings.get("volume") or f"{settings['threshold_km']:g} km"
     return f"within {'a ' * volume.startswith(('box', 'ellipsoid'))}{volume}"
 

@@ -1,11 +1,11 @@
 """How bad an event is, in one word, and what that word rests on."""
 
+import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import polars as pl
-from numpy import format_float_scientific
 
 from orbsieve.risk.ranking import UNRESOLVED, best_pc
 from orbsieve.support.errors import OptionError
@@ -14,8 +14,11 @@ Level = Literal["red", "yellow", "green"]
 LevelsOption = str | Sequence[float]
 LEVELS: tuple[Level, ...] = ("red", "yellow", "green")  # the worst first
 
-COVARIANCE, ASSUMED, MAXIMUM, UNSETTLED = BASES = ("covariance", "assumed", "pc_max", "unresolved")
-"""Of a level. It is `unresolved` where no method is valid, so that `pc_max` only stands in."""
+BASES = ("covariance", "assumed", "pc_max", "unresolved", "diluted")
+"""What a level rests on. The last two are no evidence of safety, and are never green."""
+COVARIANCE, ASSUMED, MAXIMUM, UNSETTLED, DILUTED = BASES
+
+_CLEAR_MISS = math.exp(-(3**2) / 2)  # of a direct hit's probability: a miss by three sigmas
 
 
 @dataclass(frozen=True)
@@ -46,15 +49,20 @@ class Levels:
         return (
             pl.when(pc >= self.red)
             .then(pl.lit("red"))
-            .when((pc >= self.yellow) | (basis == UNSETTLED))
+            .when((pc >= self.yellow) | basis.is_in([UNSETTLED, DILUTED]))
             .then(pl.lit("yellow"))
             .when(pc < self.yellow)
             .then(pl.lit("green"))
         )
 
-    def __str__(self) -> str:
-        red, yellow = (format_float_scientific(pc, trim="-") for pc in (self.red, self.yellow))
-        return f"red from {red}, green under {yellow}"
+    def with_dilution(self, pc: pl.Expr, basis: pl.Expr) -> pl.Expr:
+        """The basis, or `diluted` if errors are so large that a direct hit would be green too."""
+        area_km2 = pl.col("sigma_major_km") * pl.col("sigma_minor_km")
+        direct_hit = (pl.col("hbr_m") / 1000) ** 2 / (2 * area_km2)
+        is_diluted = (direct_hit < self.yellow) & pc.is_between(
+            _CLEAR_MISS * direct_hit, self.yellow
+        )
+        return pl.when(is_diluted).then(pl.lit(DILUTED)).otherwise(basis)
 
 
 def with_levels(
@@ -64,8 +72,11 @@ def with_levels(
     if assumed is None:
         assumed = pl.any_horizontal(pl.col("^covariance_[12]$").str.starts_with("assumed"), False)
     basis = _basis(table.columns, assumed)
-    level = levels.of_probability(best_pc(table.columns), basis)
-    return table.lazy().with_columns(level=level, level_basis=basis).collect()
+    pc, sizes = best_pc(table.columns), ("sigma_major_km", "sigma_minor_km", "hbr_m")
+    if all(name in table and table[name].count() for name in sizes):
+        basis = levels.with_dilution(pc, basis)
+    bases = table.select(level_basis=basis).to_series()
+    return table.with_columns(level=levels.of_probability(pc, pl.lit(bases)), level_basis=bases)
 
 
 def count_levels(table: pl.DataFrame, column: str = "level") -> dict[str, int]:

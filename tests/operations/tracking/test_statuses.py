@@ -126,6 +126,25 @@ def test_only_a_screening_that_covers_an_event_makes_it_gone(store, first, later
     assert only_event(store)["status"] == ("gone" if is_gone else "new")
 
 
+BY_PC = {"uncertainty": (1, 2, 1), "screen_pc": 1e-7}
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "is_gone"),
+    [
+        (BY_PC, BY_PC, True),
+        (BY_PC, BY_PC | {"screen_pc": 1e-6}, False),
+        (BY_PC, {"threshold_km": 10}, False),
+        ({}, BY_PC, False),
+        (BY_PC, BY_PC | {"uncertainty": (30, 100, 30)}, False),  # too uncertain to judge
+    ],
+)
+def test_screening_by_probability_covers_only_its_like(store, first, later, is_gone):
+    assert len(morning(store, 0, NEAR, **first).events) == 1
+    assert morning(store, 1, AWAY, **later).events.is_empty()
+    assert only_event(store)["status"] == ("gone" if is_gone else "new")
+
+
 def test_a_missing_or_decayed_object_is_not_gone(store):
     morning(store, 0, NEAR)
     morning(store, 1, None, catalog(1, AWAY, without=[THEIRS]))

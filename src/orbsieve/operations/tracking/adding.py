@@ -46,7 +46,8 @@ def add_screening(path: Path, run: ScreeningRun) -> bool:
                 for column in objects[batch[f"index_{side}"]]
             )
             write_updates(database, _with_values(batch).with_columns(*sides, run=pl.lit(key)))
-        spans = objects[run.spans["index"]].hstack(run.spans.select("start", "end"))
+        indexed = objects.with_row_index().cast({"index": run.spans["index"].dtype})
+        spans = indexed.join(run.spans, "index", "left", maintain_order="left").drop("index")
         database.execute("INSERT INTO coverage VALUES (?, ?)", (key, packed(spans)))
     return True
 

@@ -64,6 +64,7 @@ def _follows() -> pl.Expr:
 def _with_changes(updates: pl.DataFrame, levels: Levels) -> pl.DataFrame:
     """Each update beside the one before. What a screening finds again after it was gone is new."""
     pc, row = pl.col("best_pc"), pl.int_range(pl.len())
+    updates = updates.with_columns(level_basis=levels.with_dilution(pc, pl.col("level_basis")))
     updates = updates.with_columns(level=levels.of_probability(pc, pl.col("level_basis")))
     returns = pl.col("cleared").shift() <= pl.col("updated")
     before = pl.when(_follows())

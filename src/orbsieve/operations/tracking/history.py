@@ -31,6 +31,12 @@ def read_runs(database: sqlite3.Connection) -> pl.DataFrame:
     return runs.with_columns(rank=pl.struct("issued", "mean_issued", "start").rle_id())
 
 
+def read_spans(database: sqlite3.Connection, run: int) -> pl.DataFrame:
+    """Each `object` of a screening, with `issued`, `volume`, and any `start` and `end` it has."""
+    (blob,) = database.execute("SELECT spans FROM coverage WHERE run = ?", (run,)).fetchone()
+    return unpacked(blob)
+
+
 def read_history(
     database: sqlite3.Connection, objects: Collection[int] | None, since_us: int | None
 ) -> pl.DataFrame:
@@ -109,9 +115,8 @@ def _clearances(
         within = claims[first:end].filter(pl.col("newer") <= run["issued"])
         if within.is_empty():
             continue
-        query = database.execute("SELECT spans FROM coverage WHERE run = ?", (run["key"],))
         missed = (
-            covered(within, unpacked(query.fetchone()[0]), is_held, run["within_fleet"])
+            covered(within, read_spans(database, run["key"]), is_held, run["within_fleet"])
             .with_columns(*_ages("later_1", "later_2", "_run"), rank_run=run["rank"])
             .filter(_precedes("", "_run"), _precedes("_run", "_next").fill_null(True))
         )

@@ -14,7 +14,7 @@ from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.select import Primaries, Selectors
 from orbsieve.operations.tracking.database import reading, select
 from orbsieve.operations.tracking.events import tables
-from orbsieve.operations.tracking.history import read_history, read_runs
+from orbsieve.operations.tracking.history import read_history, read_runs, read_spans
 from orbsieve.operations.tracking.model import SCREENING, UNDATED_US
 from orbsieve.risk.levels import Levels
 from orbsieve.support.errors import InputError, OptionError
@@ -88,6 +88,26 @@ def choose(path: Path, selectors: Selectors) -> Chosen:
     return Chosen(list(chosen["identity"]), list(names), list(names.filter(~chosen["is_primary"])))
 
 
+def unjudged_primaries(path: Path, identities: Collection[str] | None, now: datetime) -> int:
+    """How many primaries their latest screening left unjudged for some of the time ahead."""
+    with reading(path) as database:
+        wanted, seen, count = _keys(_objects(database), identities), set[int](), 0
+        runs = read_runs(database).filter(pl.col("end") > to_us(now), source=SCREENING).reverse()
+        for key, start_us, end_us in runs.select("key", "start", "end").rows():
+            spans = read_spans(database, key)
+            if wanted is not None:
+                spans = spans.filter(pl.col("object").is_in(wanted))
+            elif not spans["volume"].null_count():
+                continue  # of all against all, in which some debris always decays
+            is_whole = (pl.col("start") <= max(start_us, to_us(now))) & (
+                pl.col("end") >= end_us - 1
+            )
+            own = spans.drop_nulls("volume").filter(~pl.col("object").is_in(list(seen)))
+            count += own["object"].n_unique() - own.filter(is_whole)["object"].n_unique()
+            seen.update(own["object"])
+    return count
+
+
 def read_events(
     path: Path,
     identities: Collection[str] | None,
@@ -97,13 +117,18 @@ def read_events(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The events of these objects that are not over by then, and their updates."""
     with reading(path) as database:
-        objects, wanted = _objects(database), None
-        if identities is not None:
-            wanted = objects.filter(pl.col("identity").is_in(list(identities)))["key"].to_list()
+        objects = _objects(database)
+        wanted = _keys(objects, identities)
         history = read_history(database, wanted, None if since is None else to_us(since))
     if exclude_slow:
         history = history.filter(pl.col("kind").ne_missing("slow").last().over("event"))
     return tables(history, objects, levels)
+
+
+def _keys(objects: pl.DataFrame, identities: Collection[str] | None) -> list[int] | None:
+    if identities is None:
+        return None
+    return objects.filter(pl.col("identity").is_in(list(identities)))["key"].to_list()
 
 
 def _objects(database: sqlite3.Connection) -> pl.DataFrame:

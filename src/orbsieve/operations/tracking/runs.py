@@ -1,8 +1,9 @@
 """A screening or a CDM as a run for the store: who, how recent, and what was searched."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -17,7 +18,7 @@ from orbsieve.operations.tracking.model import UNDATED_US, VOLUME, ScreeningRun
 from orbsieve.screening.job import Job
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Ints, Records
-from orbsieve.support.times import to_us
+from orbsieve.support.times import parse_instant, to_us
 
 _SEAM_S = 1e-3  # two spans this close are one: a jump or a change of set parts them
 _COUNTED = r"/\d+$"  # an identity that only the order of the input tells from another
@@ -28,19 +29,18 @@ def screening_run(
     job: Job,
     events: Callable[[], Iterable[pl.DataFrame]],
     least_pc: float | None = None,
-    unjudged: Iterable[int] = (),
+    unjudged: Sequence[Mapping[str, Any]] = (),
 ) -> ScreeningRun:
-    """`events` must be all that was found. The `unjudged` ids were too uncertain to clear."""
+    """`events` must be all that was found. `unjudged` is the summary's."""
     window, own_us = job.trajectories.window, _issue_times_us(catalog)
     # A stray epoch in the future must not outrank the sets that replace it.
     current_us = max([to_us(catalog.default_start()), *own_us[len(catalog.elements) :].tolist()])
     objects = catalog.objects.select(
         "name", "designator", identity=catalog.identities, issued=own_us.clip(max=current_us)
     )
-    doubtful = catalog.identities.str.contains(_COUNTED).to_numpy() | np.isin(
-        catalog.ids, list(unjudged)
-    )
-    spans = job.trajectories.spans
+    spans = _whole_spans(job.trajectories.spans, window.start_us)
+    spans = spans.filter(~catalog.identities.str.contains(_COUNTED).gather(spans["index"]))
+    spans = _without(spans, unjudged, catalog.ids)
     return ScreeningRun(
         current_us,
         sum(own_us.tolist()) // len(own_us),
@@ -48,7 +48,7 @@ def screening_run(
         to_us(window.end),
         job.within_fleet,
         objects.hstack(_volumes(job, least_pc)),
-        _whole_spans(spans[~doubtful[spans["object"]]], window.start_us),
+        spans,
         events,
     )
 
@@ -115,6 +115,21 @@ def _volumes(job: Job, least_pc: float | None) -> pl.DataFrame:
     if job.primary is None:
         return volumes
     return volumes.select(pl.when(pl.Series(job.primary)).then(pl.all()))
+
+
+def _without(
+    spans: pl.DataFrame, stretches: Sequence[Mapping[str, Any]], ids: Ints
+) -> pl.DataFrame:
+    """An object has at most one such stretch."""
+    from_us, until_us = np.full((2, len(ids)), np.iinfo(np.int64).max)
+    indices = indices_of(ids, np.array([row["id"] for row in stretches], np.int64))
+    for times_us, key in ((from_us, "from"), (until_us, "to")):
+        times_us[indices] = [to_us(parse_instant(row[key])) for row in stretches]
+    before = spans.with_columns(end=np.minimum(spans["end"].to_numpy(), from_us[spans["index"]]))
+    after = spans.with_columns(
+        start=np.maximum(spans["start"].to_numpy(), until_us[spans["index"]])
+    )
+    return pl.concat([before, after]).filter(pl.col("start") < pl.col("end"))
 
 
 def _whole_spans(spans: Records, start_us: int) -> pl.DataFrame:

@@ -52,11 +52,11 @@ def read_updates(
     if since_us is None:
         return _in_events(_read(database, "1", wanted))
     cut_us, is_ahead = since_us - _LOOK_BACK_US, OVER.max().over("event") >= since_us
-    recent = _read(database, f"last_end >= {cut_us:d}", wanted & (_LAST >= cut_us))
+    recent = _read(database, f"last_end >= {cut_us:d}", wanted & _LAST.ge(cut_us))
     recent = _in_events(recent).filter(is_ahead)
     # Only an event that reaches back to the cut can have updates from before it.
-    if long := recent.filter(_FIRST <= cut_us).select(_PAIR.unique()).to_series().to_list():
-        earlier = _read(database, f"first_end < {cut_us:d}", _PAIR.is_in(long) & (_LAST < cut_us))
+    if long := recent.filter(_FIRST.le(cut_us)).select(_PAIR.unique()).to_series().to_list():
+        earlier = _read(database, f"first_end < {cut_us:d}", _PAIR.is_in(long) & _LAST.lt(cut_us))
         return _in_events(pl.concat([earlier, recent.drop("event")])).filter(is_ahead)
     return recent
 
@@ -65,11 +65,11 @@ def delete_updates(database: sqlite3.Connection, before_us: int) -> tuple[int, p
     """Those of the events that were over by then. Gives their number, and the updates left."""
     kept, gone = read_updates(database, None, before_us), [UPDATES.to_frame()]
     same = ["run", "object_1", "object_2", "tca"]
-    lasting = kept.filter(OVER < before_us).select(same)
+    lasting = kept.filter(OVER.lt(before_us)).select(same)
     query = "SELECT key FROM updates WHERE first_end < ?"
     for (key,) in database.execute(query, (before_us + SAME_EVENT_US,)).fetchall():
         rows = _read(database, f"key = {key:d}", pl.lit(True)).with_row_index()
-        over = rows.filter(OVER < before_us).join(lasting, same, "anti")
+        over = rows.filter(OVER.lt(before_us)).join(lasting, same, "anti")
         if len(over):
             gone.append(over.drop("index"))
             database.execute("DELETE FROM updates WHERE key = ?", (key,))

@@ -46,6 +46,7 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
     return about | {
         "window_ms": _window_ms(summary),
         "threshold_km": None if settings.get("volume") else settings["threshold_km"],
+        "doubt": summary_text.unjudged_primaries(summary),
         "reach": summary_text.reach(settings),
         **_fleet(_primary_names(settings.get("primaries") or [], events)),
         "objects": summary["objects"],
@@ -59,12 +60,17 @@ def describe_run(summary: Summary | None, events: pl.DataFrame) -> dict[str, Any
 
 
 def describe_store(
-    name: str, primaries: Sequence[str], now: datetime | None, warnings: Sequence[str]
+    name: str,
+    primaries: Sequence[str],
+    now: datetime | None,
+    warnings: Sequence[str],
+    doubt: str | None,
 ) -> dict[str, Any]:
     return {
         "version": __version__,
         "caution": summary_text.CAUTION,
         "store": name,
+        "doubt": doubt,
         "now_ms": now and to_us(now) // 1000,
         **(_fleet(primaries) or {"fleet": "All tracked objects"}),
         "notices": [],
@@ -164,6 +170,11 @@ def _left_out(summary: Summary) -> list[dict[str, Any]]:
         "Parts of the window that were not screened": list(
             map(summary_text.gap_line, summary["uncovered"])
         ),
+        "Objects too uncertain to judge": [
+            f"{summary_text.object_name(row['id'], row['name'])} from "
+            f"{summary_text.minute(row['from'])} to {summary_text.minute(row['to'])}"
+            for row in summary.get("unjudged", ())
+        ],
     }
     return [
         {"title": title, "count": len(items), "lines": items[:MAX_LINES]}

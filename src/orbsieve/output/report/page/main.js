@@ -114,6 +114,7 @@ function drawHeader() {
   const origin = run.store ? `Tracked in ${run.store}` : "From a saved result";
   $("#window").textContent = span ? `${span} UTC · ${run.reach}` : origin;
   document.body.classList.toggle("fleet", !!run.fleet);
+  if (run.doubt) $("#doubt").textContent = `But ${run.doubt}.`;
   if (run.fleet) document.title = `${run.fleet}: conjunctions`;
   const figures = [
     ["objects screened", run.objects, whole],
