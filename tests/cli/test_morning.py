@@ -73,6 +73,7 @@ def test_the_station_of_july_2026(shell, data):
         ("--fail-on red --levels 1e-6,1e-9", 3),
         ("--fail-on red --hbr 50 --max-miss 1", 3),
         ("--fail-on yellow --levels 0.1,0.01", 0),
+        ("--fail-on yellow --uncertainty 1,2,1 --screen-pc 1e-3", 4),
         ("--levels 1e-6,1e-9", 0),
     ],
 )

@@ -1,4 +1,4 @@
-"""Which of a screening's caveats bear on its primaries."""
+"""Which of a screening's caveats bear on its primaries, and on an alert."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,9 +6,19 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from orbsieve.api.result import Screening
-from orbsieve.output.summary_text import counted, first_few, gap_line
+from orbsieve.output.summary_text import Summary, counted, first_few, gap_line, unjudged_primaries
+from orbsieve.risk.levels import Level, reaching
 
 _REST = re.compile(r"and [\d,]+ more (gaps, |.*under `caveats`)")
+
+
+def reason_for_doubt(summary: Summary, level: Level | None) -> str | None:
+    """Why finding no event of that level would not prove that there is none."""
+    settings = summary["settings"]
+    least_pc = dict(zip(reaching("yellow"), settings["levels"], strict=True)).get(level or "green")
+    if least_pc and (settings["screen_pc"] or 0) > least_pc:
+        return f"--screen-pc {settings['screen_pc']:g} does not find all that are"
+    return unjudged_primaries(summary)
 
 
 def bearing_on_primaries(result: Screening, warnings: Iterable[str]) -> Iterator[str]:

@@ -18,6 +18,7 @@ BASES = ("covariance", "assumed", "pc_max", "unresolved", "diluted")
 """What a level rests on. The last two are no evidence of safety, and are never green."""
 COVARIANCE, ASSUMED, MAXIMUM, UNSETTLED, DILUTED = BASES
 
+_FROM_COVARIANCES = "pc", "pc_doubtful", "pc_3d", "pc_total"
 _CLEAR_MISS = math.exp(-(3**2) / 2)  # of a direct hit's probability: a miss by three sigmas
 
 
@@ -44,12 +45,13 @@ class Levels:
             )
         return cls(red, yellow)
 
-    def of_probability(self, pc: pl.Expr, basis: pl.Expr) -> pl.Expr:
+    def of_probability(self, pc: pl.Expr, basis: pl.Expr | None = None) -> pl.Expr:
         """Null without a probability. What could not be judged is never green."""
+        is_unjudged = False if basis is None else basis.is_in([UNSETTLED, DILUTED])
         return (
             pl.when(pc >= self.red)
             .then(pl.lit("red"))
-            .when((pc >= self.yellow) | basis.is_in([UNSETTLED, DILUTED]))
+            .when((pc >= self.yellow) | is_unjudged)
             .then(pl.lit("yellow"))
             .when(pc < self.yellow)
             .then(pl.lit("green"))
@@ -69,6 +71,12 @@ def with_levels(
     table: pl.DataFrame, levels: Levels, assumed: pl.Expr | None = None
 ) -> pl.DataFrame:
     """With `level` and `level_basis`. A screening's own columns tell what was `assumed`."""
+    if not any(name in table and table[name].count() for name in _FROM_COVARIANCES):
+        maximum = pl.col("pc_max") if "pc_max" in table else pl.lit(None, pl.Float64)
+        return table.with_columns(  # the usual screening, and far quicker
+            level=levels.of_probability(maximum),
+            level_basis=pl.when(maximum.is_not_null()).then(pl.lit(MAXIMUM)),
+        )
     if assumed is None:
         assumed = pl.any_horizontal(pl.col("^covariance_[12]$").str.starts_with("assumed"), False)
     basis = _basis(table.columns, assumed)

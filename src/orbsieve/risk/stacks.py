@@ -38,7 +38,8 @@ class Stacks:
         first = np.arange(len(catalog))
         _join(first, *_following(states, present, present, CORE_KM, CORE_KM))
         cores = np.unique(first[first != np.arange(len(first))])
-        _join(first, *_following(states, cores, present, ALONG_KM, ACROSS_KM))
+        if len(cores):
+            _join(first, *_following(states, cores, present, ALONG_KM, ACROSS_KM))
         return cls(catalog.ids[first], np.bincount(first, minlength=len(first))[first] > 1)
 
     def split(self, events: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

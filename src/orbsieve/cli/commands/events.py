@@ -83,6 +83,8 @@ def command(
         terminal.note(
             f"Wrote {counted(len(tracked.events), 'event')} to {', '.join(map(str, files))}."
         )
+    elif not since:
+        terminal.note("For past events too, add -o FILE, --report FILE or --since TIME.")
     if keep is not None:  # last, so that the files still have what goes
         prune_events(store, keep)
     counts = count_levels(encounters(tracked.ahead), "standing_level")

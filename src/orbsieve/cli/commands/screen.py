@@ -24,7 +24,6 @@ def command(
     from orbsieve.api.screen import screen
     from orbsieve.cli import alerts, caveats
     from orbsieve.cli.results import Outputs, deliver
-    from orbsieve.output.summary_text import unjudged_primaries
     from orbsieve.support.tasks import connect
 
     outputs = Outputs(output, summary, report, format, cdm, cdm_format)
@@ -38,4 +37,6 @@ def command(
         deliver(result, outputs, verbose=not is_brief)
         if is_brief:
             held[:] = caveats.bearing_on_primaries(result, list(held))
-    alerts.fail_on(fail_on, result.summary["levels"], unjudged_primaries(result.summary))
+    alerts.fail_on(
+        fail_on, result.summary["levels"], caveats.reason_for_doubt(result.summary, fail_on)
+    )

@@ -8,7 +8,7 @@ import polars as pl
 from orbsieve.operations.tracking.events import STATUSES
 from orbsieve.output.report.columns import Columns
 from orbsieve.output.report.levels import codes
-from orbsieve.risk.levels import BASES, LEVELS, count_levels, reaching
+from orbsieve.risk.levels import BASES, LEVELS, count_levels, reaching, severity
 from orbsieve.risk.stacks import merged
 
 MAX_UPDATES = 60  # the latest of each event; a formation has one for every day
@@ -20,14 +20,18 @@ class Trends(NamedTuple):
 
 
 def with_statuses(events: pl.DataFrame, trends: Trends) -> pl.DataFrame:
-    """A screening's rows, with the stored event of which each is an update."""
+    """A screening's rows, with the stored event of which each is an update.
+
+    A later update never makes a row look safer on its own screening's page.
+    """
     same = ["tca", "miss_km", "name_1", "name_2"]
     known = trends.updates.select(*same, "event", "status").unique(same, keep="last")
     standing = trends.events.select("event", "standing_level", "standing_source")
+    is_worse = severity(pl.col("standing_level")) > severity(pl.col("level"))
     return (
         events.join(known, same, "left", maintain_order="left")
         .join(standing, "event", "left", maintain_order="left")
-        .with_columns(pl.coalesce("standing_level", "level"))
+        .with_columns(standing_level=pl.when(is_worse).then("standing_level").otherwise("level"))
     )
 
 
