@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from screen import ORBSIEVE, ratio, run, show
+from processes import ORBSIEVE, run, show
 
 import orbsieve
 from orbsieve.catalog.elements.write import write_catalog
@@ -72,7 +72,7 @@ def main(folder: Path) -> None:
         "events --prune 90": (*events, "--prune", "90"),
     }
     for label, command in jobs.items():
-        ratio(f"{label} / screen", show(label, run(*command)).wall_s / plain.wall_s, "quick")
+        print(f"    {show(label, run(*command)).wall_s / plain.wall_s:.1f} times the screening")
     print(f"{len(pl.read_parquet(folder / 'events.parquet')):,} events")
 
 
