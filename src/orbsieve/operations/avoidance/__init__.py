@@ -1,0 +1,1 @@
+"""Collision avoidance: a linear model proposes burns, and a full propagation judges each one."""

@@ -1,0 +1,1 @@
+"""A plan of avoidance in words and in pictures."""
