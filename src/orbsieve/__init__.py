@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from orbsieve.support.errors import InputError, OptionError, OrbsieveError, OrbsieveWarning
 
 if TYPE_CHECKING:
+    from orbsieve.api.avoid import avoid
+    from orbsieve.api.avoidance import Avoidance
     from orbsieve.api.backtest import Backtest, backtest
     from orbsieve.api.cdms import assess_cdms
     from orbsieve.api.compile import compile_kernels
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Avoidance",
     "Backtest",
     "Buffers",
     "Catalog",
@@ -56,6 +59,7 @@ __all__ = [
     "TrackedEvents",
     "Validation",
     "assess_cdms",
+    "avoid",
     "backtest",
     "calibrate",
     "catalog_info",
@@ -81,6 +85,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Avoidance": "api.avoidance",
     "Backtest": "api.backtest",
     "Buffers": "paths.zonal.buffers",
     "Catalog": "catalog.model",
@@ -93,6 +98,7 @@ _HOMES = {
     "TrackedEvents": "api.events",
     "Validation": "api.study",
     "assess_cdms": "api.cdms",
+    "avoid": "api.avoid",
     "backtest": "api.backtest",
     "calibrate": "api.study",
     "catalog_info": "api.info",
