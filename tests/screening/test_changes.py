@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 from ephemeris_files import START
-from records import element_set, renewed, states_of
+from records import as_ephemeris, element_set, renewed, states_of
 from scipy.optimize import minimize_scalar
 
 from orbsieve import read_catalog, screen
@@ -67,6 +67,33 @@ def test_a_pass_is_neither_lost_nor_doubled_when_one_object_changes(options, ahe
     threshold = {} if "volume" in options else {"threshold_km": miss_km + 0.5}
     events = screen(sets, BEGIN, 0.015, **options, **threshold).events
     assert events["miss_km"].to_list() == pytest.approx([miss_km], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"method": "sweep"}, {"primaries": 1, "volume": (2, 4, 4)}]
+)
+@pytest.mark.parametrize("ahead_km", [30, -30, 0.5])
+@pytest.mark.parametrize(("old_end", "new_start"), [(0, 0), (20, 0), (-1, 0)])
+def test_a_pass_is_neither_lost_nor_doubled_where_ephemerides_disagree(
+    options, ahead_km, old_end, new_start
+):
+    """Head-on, at the very time at which the files meet, overlap, or are bridged."""
+    head_on = element_set(2, "OTHER", inclination_deg=127.0, node_deg=220.0, mean_anomaly_deg=180.0)
+    late_km = closest(ONE, head_on)[0] * 15.2
+    old, new = (renewed(ONE, 0, late_km + side * ahead_km) for side in (-1, 1))
+    files = [
+        as_ephemeris(old, "1", "ONE", (-20, old_end), "2025-04-14T00:00:00"),
+        as_ephemeris(new, "1", "ONE", (new_start, 20), "2025-04-15T00:00:00"),
+    ]
+    catalog = read_catalog(head_on, files).link({"1": 1})
+    if len(catalog) > 2:  # too far apart to be taken for one
+        catalog = catalog.link({"-1": 1})
+    result = screen(catalog, BEGIN, 0.015, **options)
+    [(miss_km, tca)] = result.events.select("miss_km", "tca").rows()
+    passes = [closest(each, head_on) for each in (old, new)]
+    found = (tca - START).total_seconds(), miss_km
+    assert any(found == pytest.approx(each, abs=2e-3) for each in passes)
+    assert result.summary["uncovered"] == []
 
 
 def test_a_pair_that_stays_together_is_one_row_and_no_object_meets_itself():

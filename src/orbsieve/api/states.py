@@ -21,7 +21,6 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import issue_warnings
 from orbsieve.support.times import DAY_US, MAX_WINDOW_DAYS, YEARS, Window, from_us, to_us
-from orbsieve.trajectory.tables.packed import EDGE_S
 from orbsieve.trajectory.trajectories import Trajectories
 
 Frame = Literal["GCRF", "EME2000", "TEME", "TOD", "MOD", "ITRF"]
@@ -95,7 +94,8 @@ def states_teme(catalog: Catalog, indices: Ints, times_us: Ints) -> tuple[Floats
         objects, places = np.unique(indices[some], return_inverse=True)
         chosen, window = catalog.take(objects), _window_around(times_us[some])
         caveats += filter(None, [chosen.age_warning(window)])
-        found[some] = _within_spans(Trajectories.of(chosen, window), places, times_us[some])
+        times_s = (times_us[some] - window.start_us) / 1e6
+        found[some] = Trajectories.of(chosen, window).states_within_spans(places, times_s)
     return found, caveats
 
 
@@ -137,17 +137,3 @@ def _indices(catalog: Catalog, ids: ArrayLike) -> Ints:
 def _window_around(times_us: Ints) -> Window:
     start_us, stop_us = int(times_us.min()) - _MARGIN_US, int(times_us.max()) + _MARGIN_US
     return Window(from_us(start_us), (stop_us - start_us) / DAY_US)
-
-
-def _within_spans(trajectories: Trajectories, indices: Ints, times_us: Ints) -> Floats:
-    """NaN outside an object's spans."""
-    times_s, spans = (times_us - trajectories.window.start_us) / 1e6, trajectories.spans
-    found = np.full((len(times_s), 6), np.nan)
-    if len(spans):
-        # Complex numbers sort by their real part first: here by object, and then by time.
-        starts = spans["object"] + 1j * (spans["start_s"] - EDGE_S)
-        span = spans[(np.searchsorted(starts, indices + 1j * times_s, "right") - 1).clip(0)]
-        inside = (span["start_s"] - EDGE_S <= times_s) & (times_s <= span["end_s"] + EDGE_S)
-        inside &= span["object"] == indices
-        found[inside] = trajectories.states(indices[inside], times_s[inside])
-    return found

@@ -1,6 +1,6 @@
-"""Screening across a change of element set, so that a pass there is neither lost nor doubled.
+"""Screening across a change of record, so that a pass there is neither lost nor doubled.
 
-Two sets of one object differ, mostly along the track, so they give one pass two times. If the
+Two records of one object differ, mostly along the track, so they give one pass two times. If the
 change falls between those, a plain cut would find the pass twice, or not at all. So each leg is
 searched as an object of its own, and a little beyond its turn. A change that would cut a pass is
 then moved clear of it, by seconds, and each object is left with one trajectory again.
@@ -21,7 +21,7 @@ from orbsieve.screening.pipeline import in_region
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
-from orbsieve.trajectory.legs import OVERLAP_S, Turns
+from orbsieve.trajectory.legs import OVERLAP_S
 from orbsieve.trajectory.motion import Motion
 from orbsieve.trajectory.sgp4.jumps import GAP_S
 from orbsieve.trajectory.trajectories import Trajectories
@@ -76,7 +76,8 @@ def across_changes(
     Those near a change come last, with the changes where they were finally put. That job holds
     for the earlier batches too.
     """
-    if (legs := job.trajectories.legs) is None:
+    legs, turns = job.trajectories.legs, job.trajectories.turns
+    if legs is None or turns is None:
         yield from ((job, findings) for findings in stream(job))
         return
     overlapping, owners = job.trajectories.overlapping()
@@ -87,8 +88,7 @@ def across_changes(
         primary=None if job.primary is None else job.primary[owners],
         region=region or (job.region and _ByLeg(job.region, owners)),
     )
-    timeline, window = job.trajectories.timeline, legs.window
-    turns, waiting = Turns.of(timeline, len(legs), window), []
+    waiting = []
     for found, funnel in stream(by_leg):
         found = found[owners[found["first"]] != owners[found["second"]]]
         start_s, end_s = _shared_turn_s(found, turns.from_s + OVERLAP_S, turns.to_s - OVERLAP_S)
@@ -98,11 +98,10 @@ def across_changes(
 
     near = chained(waiting)
     shifts_s = _shifts_s(_passes_near_changes(legs, near, *turns[1:]), *turns[1:])
-    shifts_us = np.rint(shifts_s[: len(timeline.rows)] * 1e6).astype(np.int64)
-    timeline = timeline._replace(from_us=timeline.from_us + shifts_us)
-    pieces = _in_force(by_leg, near, *Turns.of(timeline, len(legs), window)[1:])
-    job = replace(job, trajectories=legs.joined(timeline))
-    whole = settle(job, _of_objects(pieces, owners), Slice(0.0, window.duration_s))
+    job = replace(job, trajectories=job.trajectories.shifted(shifts_s))
+    assert job.trajectories.turns is not None
+    pieces = _in_force(by_leg, near, *job.trajectories.turns[1:])
+    whole = settle(job, _of_objects(pieces, owners), Slice(0.0, legs.window.duration_s))
     yield job, Findings(in_region(job, whole, threads), Counter())
 
 

@@ -16,20 +16,35 @@ OVERLAP_S = 300.0
 
 
 class Turns(NamedTuple):
-    """Each leg's object, and when the leg is in force. An ephemeris is one leg."""
+    """Each leg's object, and when the leg is in force. Legs are sorted by object and time."""
 
     objects: Ints
     from_s: Floats
     to_s: Floats
 
     @classmethod
-    def of(cls, timeline: Timeline, count: int, window: Window) -> "Turns":
-        always = np.full(count - len(timeline.rows), FOREVER_US)
-        return cls(
-            np.concatenate([timeline.objects, len(timeline.first) - 1 + np.arange(len(always))]),
-            (np.concatenate([timeline.from_us, -always]) - window.start_us) / 1e6,
-            (np.concatenate([timeline.to_us, always]) - window.start_us) / 1e6,
-        )
+    def between(cls, objects: Ints, from_us: Ints, to_us: Ints, window: Window) -> "Turns":
+        return cls(objects, (from_us - window.start_us) / 1e6, (to_us - window.start_us) / 1e6)
+
+    @classmethod
+    def of(cls, timeline: Timeline, tabulated: "Turns", window: Window) -> "Turns":
+        """Those of the element sets, then those of the ephemerides."""
+        listed = cls.between(timeline.objects, timeline.from_us, timeline.to_us, window)
+        tabulated = tabulated._replace(objects=tabulated.objects + len(timeline.first) - 1)
+        return cls._make(map(np.concatenate, zip(listed, tabulated, strict=True)))
+
+    @property
+    def has_changes(self) -> bool:
+        return bool((np.diff(self.objects) == 0).any())
+
+    def after(self, legs: int) -> "Turns":
+        """Without so many legs at the start, and with the remaining objects counted from 0."""
+        objects, from_s, to_s = (column[legs:] for column in self)
+        return Turns(objects - objects[:1].sum(), from_s, to_s)
+
+    def shifted(self, shifts_s: Floats) -> "Turns":
+        """With each leg's start moved, and with it the end of the leg before."""
+        return Turns(self.objects, self.from_s + shifts_s, self.to_s + np.roll(shifts_s, -1))
 
 
 def legs_within(timeline: Timeline, window: Window) -> Bools:

@@ -11,6 +11,7 @@ from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.timeline import Timeline
 from orbsieve.support.arrays import Bools, Floats, Ints, Records
 from orbsieve.support.times import Window
+from orbsieve.trajectory.handovers import joined_tables, legs_of
 from orbsieve.trajectory.legs import (
     OVERLAP_S,
     Turns,
@@ -35,7 +36,7 @@ from orbsieve.trajectory.spans import (
     orbit_spans,
     table_spans,
 )
-from orbsieve.trajectory.tables.packed import Tables, pack_tables
+from orbsieve.trajectory.tables.packed import EDGE_S, Tables, pack_tables
 
 __all__ = ["SPAN", "Ending", "Trajectories", "Uncovered"]
 
@@ -46,7 +47,7 @@ class Trajectories:
 
     `spans` is sorted by object and time. An ephemeris has one span for each segment. An element
     set has one, or none if it ends before the window, or several, at most a microsecond apart,
-    if it jumps or shakes (see `jumps` and `singularity`). A change of set is one more jump.
+    if it jumps or shakes (see `jumps` and `singularity`). A change of record is one more jump.
     """
 
     window: Window
@@ -56,23 +57,24 @@ class Trajectories:
     endings: tuple[Ending, ...]
     uncovered: tuple[Uncovered, ...]
     timeline: Timeline  # the legs that bear on the window
-    legs: "Trajectories | None" = None  # if sets change: each leg as an object, for all the window
+    legs: "Trajectories | None" = None  # if records change: each leg as an object of its own
+    turns: Turns | None = None  # of those legs
 
     @classmethod
     def of(cls, catalog: Catalog, window: Window, threads: int | None = None) -> "Trajectories":
         sets, timeline = catalog.element_sets, catalog.timeline
-        tables, kept = (
-            pack_tables(catalog.ephemerides, window, threads),
-            legs_within(timeline, window),
-        )
-        if catalog.history.is_empty():
+        ephemerides, tabulated = legs_of(catalog.ephemerides, window)
+        tables, kept = pack_tables(ephemerides, window, threads), legs_within(timeline, window)
+        if catalog.history.is_empty() and not tabulated.has_changes:
             return cls._of_sets(sets, tables, window)
         legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
         if (spare := stand_ins(timeline, kept, legs.endings)).any():
             kept |= spare
             legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
         timeline = around_endings(timeline.only(kept), legs.endings, window)
-        return legs.joined(timeline) if timeline.has_changes else replace(legs, timeline=timeline)
+        if timeline.has_changes or tabulated.has_changes:
+            return legs._joined(timeline, tabulated)
+        return replace(legs, timeline=timeline)
 
     @classmethod
     def _of_sets(cls, sets: pl.DataFrame, tables: Tables, window: Window) -> "Trajectories":
@@ -97,27 +99,39 @@ class Trajectories:
             Timeline.single(sets["epoch"].dt.epoch("us").to_numpy()),
         )
 
-    def joined(self, timeline: Timeline) -> "Trajectories":
+    def _joined(self, timeline: Timeline, tabulated: Turns) -> "Trajectories":
         """Of the objects that follow these legs, each in its turn."""
-        turns = Turns.of(timeline, len(self), self.window)
+        turns = Turns.of(timeline, tabulated, self.window)
         spans = clipped(self.spans, turns.from_s, turns.to_s - GAP_S)
         spans["object"] = turns.objects[spans["object"]]
         from_s = turns.from_s[: len(timeline.rows)]
+        tables = joined_tables(self.motion.tables, tabulated)
         return Trajectories(
             self.window,
             int(turns.objects[-1]) + 1,
-            self.motion._replace(first_leg=timeline.first, from_s=from_s),
+            self.motion._replace(tables=tables, first_leg=timeline.first, from_s=from_s),
             spans,
             *absences(self.endings, self.uncovered, turns, self.window),
             timeline,
             self,
+            turns,
+        )
+
+    def shifted(self, shifts_s: Floats) -> "Trajectories":
+        """With the start of each leg's turn moved by so much, to the microsecond."""
+        assert self.legs is not None
+        assert self.turns is not None
+        listed, shifts_us = len(self.timeline.rows), np.rint(shifts_s * 1e6).astype(np.int64)
+        return self.legs._joined(
+            self.timeline._replace(from_us=self.timeline.from_us + shifts_us[:listed]),
+            self.turns.after(listed).shifted(shifts_us[listed:] / 1e6),
         )
 
     def overlapping(self) -> tuple["Trajectories", Ints]:
         """Each leg as an object, for its turn and a little beyond; and whose leg each is."""
-        if self.legs is None:
+        if self.legs is None or self.turns is None:
             return self, np.arange(len(self))
-        objects, from_s, to_s = Turns.of(self.timeline, len(self.legs), self.window)
+        objects, from_s, to_s = self.turns
         spans = clipped(self.legs.spans, from_s - OVERLAP_S, to_s + OVERLAP_S)
         return replace(self.legs, spans=spans), objects
 
@@ -149,3 +163,18 @@ class Trajectories:
         if not np.isfinite(times_s).all():
             raise ValueError("a time is not finite")
         return evaluate(self.motion, indices, times_s)[0]
+
+    def states_within_spans(
+        self, indices: Ints, times_s: Floats, slack_s: float = EDGE_S
+    ) -> Floats:
+        """A row for each index and time; NaN further than the slack from the object's spans."""
+        found = np.full((len(times_s), 6), np.nan)
+        if len(spans := self.spans):
+            # Complex numbers sort by their real part first: here by object, and then by time.
+            starts = spans["object"] + 1j * (spans["start_s"] - slack_s)
+            rows = (np.searchsorted(starts, indices + 1j * times_s, "right") - 1).clip(0)
+            span = spans[rows]
+            inside_s = times_s.clip(span["start_s"], span["end_s"])
+            exists = (span["object"] == indices) & (np.abs(inside_s - times_s) <= slack_s)
+            found[exists] = self.states(indices[exists], inside_s[exists])
+        return found

@@ -19,8 +19,8 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.times import DAY_US
 
 LEAP_WARNING = (
-    "an ephemeris runs across a leap second; it is screened up to that second and from its end, "
-    "but a pass within the second itself is not seen at its closest"
+    "an ephemeris runs across a leap second; a pass within that second is given a time up to a "
+    "second before or after it"
 )
 
 

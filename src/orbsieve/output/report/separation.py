@@ -39,24 +39,12 @@ def distances_along(trajectories: Trajectories, ids: Ints) -> Distances:
     def distances(id_1: Ints, id_2: Ints, times_us: Ints) -> Floats:
         times_s = (times_us - trajectories.window.start_us) / 1e6
         one, two = (
-            _positions_km(trajectories, indices_of(ids, id), times_s) for id in (id_1, id_2)
+            trajectories.states_within_spans(indices_of(ids, id), times_s, SLACK_S)[:, :3]
+            for id in (id_1, id_2)
         )
         return np.asarray(np.linalg.norm(two - one, axis=1))
 
     return distances
-
-
-def _positions_km(trajectories: Trajectories, indices: Ints, times_s: Floats) -> Floats:
-    """NaN outside an object's spans, where nothing was screened and nothing may be drawn."""
-    positions_km = np.full((len(indices), 3), np.nan)
-    if len(spans := trajectories.spans):
-        stride_s = trajectories.window.duration_s + 1  # lays the objects' windows end to end
-        starts_s = spans["object"] * stride_s + spans["start_s"] - SLACK_S
-        span = spans[np.searchsorted(starts_s, indices * stride_s + times_s, "right") - 1]
-        inside_s = times_s.clip(span["start_s"], span["end_s"])
-        exists = (span["object"] == indices) & (np.abs(inside_s - times_s) <= SLACK_S)
-        positions_km[exists] = trajectories.states(indices[exists], inside_s[exists])[:, :3]
-    return positions_km
 
 
 def sample_separations(events: pl.DataFrame, distances: Distances | None) -> Columns:
