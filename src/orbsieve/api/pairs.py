@@ -42,6 +42,7 @@ from orbsieve.paths.zonal.theory import ZonalOrbits
 from orbsieve.support.notes import issue_warnings, log
 from orbsieve.support.progress import Progress, silent
 from orbsieve.support.times import Window
+from orbsieve.trajectory.departures import departure_warning
 from orbsieve.trajectory.trajectories import Trajectories
 
 Model = Literal["zonal", "fitted"]
@@ -228,7 +229,7 @@ def run_filter(
             "warnings": [
                 *summary_text.reading_warnings(catalog),
                 *filter(None, [catalog.age_warning(window), settings.window_warning(window)]),
-                *[NO_DRAG] * (settings.model == "zonal"),
+                *(_zonal_warnings(catalog, window) if settings.model == "zonal" else ()),
                 *_lacking_warnings(catalog, trajectories),
             ],
             **absences(catalog, trajectories),
@@ -240,6 +241,10 @@ def run_filter(
     used = records_used(followed, window)
     summary |= {"records": used, "caveats": caveat_rows(catalog)}
     return FilteredPairs(summary, test, catalog, threads)
+
+
+def _zonal_warnings(catalog: Catalog, window: Window) -> list[str]:
+    return [NO_DRAG, *filter(None, [departure_warning(catalog, window, "the zonal model")])]
 
 
 def _lacking_warnings(catalog: Catalog, trajectories: Trajectories) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from orbsieve.catalog.caveats import Caveat
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.model import Catalog
 from orbsieve.earth.frames import from_teme, rotations_to_teme
@@ -15,6 +16,7 @@ from orbsieve.support.progress import Progress, silent
 from orbsieve.support.spool import Spool
 from orbsieve.support.tasks import run_tasks
 from orbsieve.support.times import Window, from_us
+from orbsieve.trajectory.departures import departure_warning
 from orbsieve.trajectory.numerical.cache import PathCache
 from orbsieve.trajectory.numerical.environment import import_heyoka, weather_warning
 from orbsieve.trajectory.numerical.forces import BALLISTIC_M2_KG_PER_BSTAR
@@ -43,6 +45,7 @@ def numerical_catalog(
     and is empty if SGP4 has no state to start from. Ephemerides in the catalogue stay as they are.
     """
     import_heyoka()
+    departures = departure_warning(catalog, window, "the numerical propagator")
     catalog = catalog.frozen_at(window.start)
     listed = replace(catalog, ephemerides=())
     bstar = listed.elements["bstar"].to_numpy()
@@ -58,8 +61,12 @@ def numerical_catalog(
     }
     names = listed.elements.select("id", "name", "designator", "source").iter_rows(named=True)
     made = [Ephemeris(**row, segments=segments.get(index, ())) for index, row in enumerate(names)]
+    told = [Caveat("disagreement", (), departures)] if departures else []
     return replace(
-        catalog, elements=catalog.elements.clear(), ephemerides=(*made, *catalog.ephemerides)
+        catalog,
+        elements=catalog.elements.clear(),
+        ephemerides=(*made, *catalog.ephemerides),
+        caveats=(*told, *catalog.caveats),
     )
 
 
