@@ -3,7 +3,6 @@ from catalog_samples import CSV, MESSAGES, THREE_LE, TLE, as_csv, as_oem, change
 from records import as_ephemeris
 
 from orbsieve.catalog.read import read_catalog
-from orbsieve.support.errors import InputError
 
 
 def plan(id, object_id):
@@ -47,11 +46,6 @@ def test_an_element_set_with_no_number_is_matched_by_designator():
     assert read_catalog(unnumbered).ids.tolist() == [-1, 5, 100_001]
     assert read_catalog(unnumbered, THREE_LE).ids.tolist() == [5, 25544, 100_001]
     assert read_catalog(unnumbered, plan(25544, "1998-067A")).ids.tolist() == [5, 100_001, -1]
-
-
-def test_a_designator_of_two_objects_is_not_guessed():
-    with pytest.raises(InputError, match="objects 5 and 25544 both have"):
-        read_catalog(as_csv(changed(OBJECT_ID="1958-002B")), as_oem("1958-002B"))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator
 from orbsieve.catalog.identity.orbits import Orbits, difference
-from orbsieve.catalog.identity.splitting import split_claims
+from orbsieve.catalog.identity.splitting import Settled, split_claims
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.catalog.records import Batch, standard_designator
 from orbsieve.catalog.timeline import issue_times_us
@@ -36,7 +36,7 @@ def merge(batches: Sequence[Batch], *, strict: bool = False) -> Catalog:
     }
     sets = pl.concat((batch.elements for batch in batches), rechunk=True)
     tables = _with_standard_designators([e for batch in batches for e in batch.ephemerides])
-    sets, tables = _assign_ids(sets, tables)
+    sets, tables, ambiguous = _assign_ids(sets, tables)
     if not (sets["id"].diff() > 0).all():
         sets = sets.sort("id", "epoch", maintain_order=True)
     sets, tables, caveats = split_claims(sets, tables, linked)
@@ -45,7 +45,9 @@ def merge(batches: Sequence[Batch], *, strict: bool = False) -> Catalog:
         catalog,
         rejected=tuple(fault for batch in batches for fault in batch.rejected),
         warnings=tuple(warning for batch in batches for warning in batch.warnings),
-        caveats=tuple(dict.fromkeys([*caveats, *catalog.caveats, *_overruled(catalog)])),
+        caveats=tuple(
+            dict.fromkeys([*ambiguous, *caveats, *catalog.caveats, *_overruled(catalog)])
+        ),
         linked=frozenset(linked),
     )
     if strict:
@@ -110,32 +112,30 @@ def _with_standard_designators(tables: list[Ephemeris]) -> list[Ephemeris]:
     return [replace(table, designator=text) for table, text in zip(tables, standard, strict=True)]
 
 
-def _assign_ids(
-    sets: pl.DataFrame, tables: list[Ephemeris]
-) -> tuple[pl.DataFrame, list[Ephemeris]]:
+def _assign_ids(sets: pl.DataFrame, tables: list[Ephemeris]) -> Settled:
     """Find a missing number by the designator, or else count down from −1 in order of label."""
     unnumbered = sets.filter(pl.col("id") < 0)
     if unnumbered.is_empty() and not tables:
-        return sets, tables
+        return Settled(sets, tables, [])
     known = sets.select("designator", "id").unique()
     listed = set(known["id"].to_list()).difference(PLACEHOLDER_NUMBERS)
     owners = _owners(known.rows())
     # An operator's provisional number gives way to the catalogue's for the same designator.
     tables = [
-        replace(t, id=-1) if t.id not in listed and t.designator in owners else t for t in tables
+        replace(t, id=-1) if t.id not in listed and len(owners.get(t.designator, ())) == 1 else t
+        for t in tables
     ]
     owners = _owners((t.designator, t.id) for t in tables) | owners
     own_labels = [_label(*row) for row in unnumbered.select("designator", "name").rows()]
     sources = dict(zip(own_labels, unnumbered["source"], strict=True))
     sources |= {_label(t.designator, t.name): t.source for t in tables if t.id < 0}
-    ids, last_id = {}, 0
+    ids, last_id, caveats = {}, 0, []
     for label in sorted(sources):
         found = sorted(owners.get(label[0], ()))
+        last_id -= len(found) != 1
+        ids[label] = found[0] if len(found) == 1 else last_id
         if len(found) > 1:
-            cause = f"objects {found[0]} and {found[1]} both have the designator {label[0]}"
-            raise InputError(f"{cause}; give the catalogue number instead", sources[label])
-        last_id -= not found
-        ids[label] = found[0] if found else last_id
+            caveats.append(_ambiguous(label[0], found, sources[label], last_id))
     column = sets["id"].clone()
     column.scatter(
         (column < 0).arg_true(), pl.Series([ids[label] for label in own_labels], dtype=pl.Int64)
@@ -143,7 +143,16 @@ def _assign_ids(
     numbered = [
         t if t.id >= 0 else replace(t, id=ids[_label(t.designator, t.name)]) for t in tables
     ]
-    return sets.with_columns(column), numbered
+    return Settled(sets.with_columns(column), numbered, caveats)
+
+
+def _ambiguous(designator: str, owners: list[int], source: str, id: int) -> Caveat:
+    text = (
+        f"objects {owners[0]} and {owners[1]} both have the designator {designator}, so the one in "
+        f"{source} that has no number counts as another (id {id}); say which it is, as with "
+        f"--link={id}={owners[0]}"
+    )
+    return Caveat("shared_label", (id,), text)
 
 
 def _owners(pairs: Iterable[tuple[str, int]]) -> dict[str, set[int]]:

@@ -164,11 +164,7 @@ def test_no_trajectory_is_lost_without_a_warning_that_names_it(seed, tmp_path):
         if isinstance(record, str):
             path.write_text(record)
         sources.append(path if path.exists() else record.with_columns(source=pl.lit(str(path))))
-    try:
-        catalog = read_catalog(sources)
-    except InputError as refusal:  # which loses nothing in silence
-        assert "both have the designator" in str(refusal)
-        return
+    catalog = read_catalog(sources)
     trajectories = Trajectories.of(catalog, Window(START, 0.25))
     for k, (_, truth, minute) in enumerate(records):
         [id] = holders(catalog, str(tmp_path / str(k)))
@@ -180,3 +176,15 @@ def test_no_trajectory_is_lost_without_a_warning_that_names_it(seed, tmp_path):
             name = catalog[id].name
             told = [c.text for c in catalog.caveats if c.kind == "disagreement" and id in c.ids]
             assert any(str(id) in text or name in text for text in told)
+
+
+def test_a_designator_that_two_objects_have_decides_nothing():
+    twins = [element_set(id, f"SAT {id}", "2020-001A", node_deg=9.0 * id) for id in (1, 2)]
+    sources = [*twins, as_ephemeris(twins[1], "2020-001A", "PLAN")]
+    catalog = read_catalog(sources)
+    assert catalog.ids.tolist() == [1, 2, -1]
+    assert "1 and 2 both have the designator 2020-001A" in reading_warnings(catalog)[0]
+    assert read_catalog(catalog).caveats == catalog.caveats
+    assert catalog.link({"-1": 2}).caveats == ()
+    with pytest.raises(InputError, match="both have the designator"):
+        read_catalog(sources, strict=True)

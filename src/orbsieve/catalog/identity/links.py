@@ -56,5 +56,5 @@ def _after_linking(caveat: Caveat, new_ids: Mapping[int, int]) -> Caveat | None:
     """A doubt about two objects is over once they are one, or the doubtful one has a home."""
     if caveat.kind in ("shared_label", "companion"):
         left = tuple(id for id in caveat.ids if new_ids.get(id, id) == id)
-        return caveat._replace(ids=left) if len(left) > 1 else None
+        return caveat._replace(ids=left) if len(left) > 1 or left == caveat.ids else None
     return caveat._replace(ids=tuple(new_ids.get(id, id) for id in caveat.ids))
