@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbsieve.catalog.ephemerides.oem_xml import condensed
 from orbsieve.catalog.ephemerides.scanner import TEXT
 from orbsieve.catalog.ephemerides.sheet import Sheet
 from orbsieve.catalog.ephemerides.state_tables import Setting
@@ -32,7 +33,7 @@ class MessageFile(NamedTuple):
     @classmethod
     def parse(cls, text: str, source: str) -> "MessageFile":
         if _XML.match(text):
-            return cls(source, read_xml(text, source))
+            return cls(source, read_xml(condensed(text), source))
         sheet = Sheet.scan(text, source)
         is_text = np.concatenate([[True], sheet.kinds == TEXT, [True]])
         outline = sheet[is_text[:-2] | is_text[1:-1] | is_text[2:]]

@@ -16,25 +16,18 @@ from orbsieve.catalog.ephemerides.messages import (
     read_time_system,
 )
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.ephemerides.scanner import EPOCH, FRAME, MAX_MAGNITUDE, TIMED
+from orbsieve.catalog.ephemerides.oem_xml import COVARIANCE_UNITS, STATE_UNITS, Triangles, xml_data
+from orbsieve.catalog.ephemerides.scanner import EPOCH, FRAME, TIMED
 from orbsieve.catalog.ephemerides.segments import build_ephemeris
 from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
 from orbsieve.catalog.ephemerides.state_tables import Table, cut_short, read_covariances
 from orbsieve.ccsds.fields import COMMENT, DATA, Block, Field, quoted, split_at
 from orbsieve.support.errors import InputError
 
-STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
-COVARIANCE_UNITS = {
-    f"C{row}_{column}": "km**2" + ("", "/s", "/s**2")[f"{row}{column}".count("DOT")]
-    for count, row in enumerate(STATE_UNITS, 1)
-    for column in list(STATE_UNITS)[:count]
-}
+__all__ = ["COVARIANCE_UNITS", "STATE_UNITS", "read_oem"]
 
 _MARKERS = frozenset({"META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP"})
 _NUMBER_COMMENT = re.compile(NUMBER_COMMENT.format(r"(\S+)", r"(\d+)"))
-
-Triangles = list[tuple[str, Rows]]
-"""Covariances, by the name of their frame; no name stands for that of the states."""
 
 
 def read_oem(file: MessageFile) -> list[Ephemeris]:
@@ -73,7 +66,7 @@ def _read_table(file: MessageFile, meta: Block, data: list[Field], warnings: lis
     check_centre(meta)
     frame, frame_epoch_us = read_frame(meta, "REF_FRAME"), _time_us(meta, "REF_FRAME_EPOCH")
     setting = message_setting(frame, read_time_system(meta), frame_epoch_us)
-    rows, triangles = _xml_data(data, file.source) if file.sheet is None else _kvn_data(file, data)
+    rows, triangles = xml_data(data, file.source) if file.sheet is None else _kvn_data(file, data)
     covariances: list[Run] = []
     for name, table in triangles:
         covariances += read_covariances(table, name or frame, setting, file.source, warnings)
@@ -121,28 +114,6 @@ def _kvn_triangles(sheet: Sheet) -> Triangles:
         name = sheet.text(frames[(given == each).argmax()]).partition("=")[2] if each >= 0 else ""
         triangles.append((name.strip(), sheet[epochs[hashes == each]].rows(len(COVARIANCE_UNITS))))
     return triangles
-
-
-def _xml_data(fields: list[Field], source: str) -> tuple[Rows, Triangles]:
-    states, matrices = [], defaultdict(list)
-    for run in split_at(fields, {"STATEVECTOR", "COVARIANCEMATRIX"})[1:]:
-        block = Block(run, source)
-        if run[0].key == "STATEVECTOR":
-            states.append(block)
-        else:
-            matrices[block.text("COV_REF_FRAME", "")].append(block)
-    triangles = [(name, _xml_rows(blocks, COVARIANCE_UNITS)) for name, blocks in matrices.items()]
-    return _xml_rows(states, STATE_UNITS), triangles
-
-
-def _xml_rows(blocks: list[Block], units: dict[str, str]) -> Rows:
-    times_us = np.array([block.time_us("EPOCH") for block in blocks], np.int64)
-    numbers = [block.number(*column) for block in blocks for column in units.items()]
-    values = np.reshape(numbers, (-1, len(units)))
-    for row in np.flatnonzero((abs(values) > MAX_MAGNITUDE).any(axis=1))[:1]:
-        raise blocks[row].error(f"a number is beyond {MAX_MAGNITUDE:g}")
-    leap = np.array([":60" in block.text("EPOCH") for block in blocks], bool)
-    return Rows(times_us, values, np.array([block.line for block in blocks], np.int64), leap)
 
 
 def _label(meta: Block) -> Label:
