@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from orbsieve.catalog.ephemerides.label import UnreadEphemeris
+from orbsieve.catalog.ephemerides.label import Label, UnreadEphemeris
 from orbsieve.catalog.fleet import Member, read_fleet
 from orbsieve.catalog.merge import merge
 from orbsieve.catalog.model import Catalog
@@ -76,5 +76,7 @@ def _checked(source: str, fleet: Catalog) -> FleetRecords:
     for fault in fleet.rejected:
         if not isinstance(fault, UnreadEphemeris):  # its object would be reported as safe
             raise fault
+        if fault.label == Label():
+            raise fault.fault
         unread.append(fault)
     return FleetRecords(source, fleet, unread)

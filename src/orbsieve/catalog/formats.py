@@ -27,6 +27,7 @@ _STK = re.compile(r"(?mi)^[ \t]*stk\.v\.\d")
 _SPACE_FORCE_STATE = re.compile(
     r"(?m)^[ \t]*(\d{11}|\d{13}|\d{4}/\d\d/\d\d[ \t]+\d\d:\d\d:\d\d)(\.\d*)?([ \t]+[-+.\d]\S*){3}"
 )
+_SUFFIX = re.compile(r"(?i)\.(oem|ocm|e)(\.[a-z]+)?$")
 _REFUSED = {
     "an SP3 file of precise orbits": re.compile(r"\s*#[a-d][PV]\d{4} .*\n##"),
     "a CPF prediction for laser ranging": re.compile(r"(?i)\s*H1 +CPF "),
@@ -53,6 +54,15 @@ def read_any(text: str, source: str) -> Batch:
             raise InputError(f"{what}, which orbsieve does not read; convert it to OEM", source, 1)
     cause = f"not TLE, OMM or an ephemeris in a known format; it begins '{excerpt(text)}'"
     raise UnrecognisedError(cause, source, _line_at(text, len(text) - len(text.lstrip())))
+
+
+def seems_ephemeris(head: str, source: str) -> bool:
+    """Whether a file that cannot be read was meant as one, going by its start or its name."""
+    if holds_tle(head):
+        return False
+    if message := _KVN_KIND.search(head) or _XML_KIND.search(head):
+        return message[1].upper() in _EPHEMERIS_KINDS
+    return bool(_STK.search(head) or _SPACE_FORCE_STATE.search(head) or _SUFFIX.search(source))
 
 
 def excerpt(text: str) -> str:

@@ -13,7 +13,7 @@ import polars as pl
 from orbsieve.catalog.elements import objects
 from orbsieve.catalog.elements.tle import holds_tle
 from orbsieve.catalog.ephemerides.label import Label, UnreadEphemeris, glimpse_label
-from orbsieve.catalog.formats import read_any
+from orbsieve.catalog.formats import read_any, seems_ephemeris
 from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.records import Batch
@@ -82,8 +82,9 @@ def read_catalog(
             or `-` for standard input; an open file, bytes or lines of text; a Polars or pandas
             data frame; an `sgp4` `Satrec`; a mapping of OMM keywords; a `Catalog`; or a list of
             any of these.
-        strict: Stop at a bad record, or at a bad file in a folder or an archive. Otherwise it is
-            left out and listed in `Catalog.rejected`. Stop also at a label that objects share.
+        strict: Stop at a bad record, at a bad file in a folder or an archive, or at a bad
+            ephemeris among more good ones. Otherwise it is left out and listed in
+            `Catalog.rejected`. Stop also at a label that objects share.
         threads: How many files are read at a time. By default, one for each core.
         progress: Called with a task's name, the steps done and the steps in all.
 
@@ -132,8 +133,17 @@ def _read_parts(parts: Iterable[_Part], strict: bool, threads: int | None) -> li
     np.empty(_KEPT_HEAP_BYTES, np.uint8)
     read = in_order(partial(_read_part, Spool(IN_MEMORY_BYTES), strict), parts, threads)
     batches: list[Batch] = []
-    for (_, name), run in groupby(read, lambda pair: pair[0]):
-        batches += _checked((batch for _, batch in run), name, strict)
+    unread: list[InputError] = []  # of the files that were named, as by a shell's `*`
+    for (_, name), pairs in groupby(read, lambda pair: pair[0]):
+        run = list(_stopping((batch for _, batch in pairs), strict and bool(name)))
+        fault = run[0].rejected[0] if len(run) == 1 == len(run[0].rejected) else None
+        if isinstance(fault, UnreadEphemeris) and not _has_objects(run[0]):
+            unread.append(fault.fault)
+        elif name:  # a catalogue has been through this
+            _check_has_objects(run, name)
+        batches += run
+    if unread and len(unread) >= sum(bool(batch.ephemerides) for batch in batches):
+        raise unread[0]
     return batches
 
 
@@ -212,9 +222,10 @@ def _read_part(spool: Spool, strict: bool, part: _Part) -> tuple[tuple[int, str]
     try:
         batch = _read_document(document)
     except InputError as error:
-        if strict or not document.is_member:
+        fault = _skipped(document, error)
+        if strict or not (document.is_member or isinstance(fault, UnreadEphemeris)):
             raise
-        return part.source, Batch(rejected=[_skipped(document, error)])
+        return part.source, Batch(rejected=[fault])
     return part.source, batch._replace(ephemerides=[e.kept_in(spool) for e in batch.ephemerides])
 
 
@@ -232,28 +243,34 @@ def _read_document(document: Document) -> Batch:
 def _skipped(document: Document, fault: InputError) -> InputError:
     """The fault, without the file that its traceback holds, and with its object if known."""
     head = document.content[:_HEAD_BYTES] if isinstance(document.content, bytes) else b""
-    label = glimpse_label(head.decode(errors="replace"), document.name)
-    if label == Label():
-        return type(fault)(fault.cause, fault.source, fault.line)
-    return UnreadEphemeris.of(fault, label)
+    text = head.decode(errors="replace")
+    label, plain = (
+        glimpse_label(text, document.name),
+        type(fault)(fault.cause, fault.source, fault.line),
+    )
+    is_ephemeris = label != Label() or seems_ephemeris(text, document.name)
+    return UnreadEphemeris.of(plain, label) if is_ephemeris else plain
 
 
 def _has_objects(batch: Batch) -> bool:
     return bool(len(batch.elements) or batch.ephemerides)
 
 
-def _checked(batches: Iterable[Batch], source: str, strict: bool) -> list[Batch]:
-    """The batches of one source, unless a fault must stop the reading."""
-    if not source:  # a catalogue has been through this
-        return list(batches)
-    kept = []
+def _stopping(batches: Iterable[Batch], strict: bool) -> Iterator[Batch]:
     for batch in batches:
         if strict and batch.rejected:
             raise batch.rejected[0]
-        kept.append(batch)
-    if any(map(_has_objects, kept)):
-        return kept
-    faults = [fault for batch in kept for fault in batch.rejected]
+        yield batch
+
+
+def _check_has_objects(batches: list[Batch], source: str) -> None:
+    if any(map(_has_objects, batches)):
+        return
+    faults = [
+        fault.fault if isinstance(fault, UnreadEphemeris) else fault
+        for batch in batches
+        for fault in batch.rejected
+    ]
     if len(faults) > 1:
         cause = f"{faults[0].cause} (the first of {len(faults):,} faults; nothing could be read)"
         raise InputError(cause, faults[0].source, faults[0].line)

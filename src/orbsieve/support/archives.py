@@ -12,6 +12,7 @@ from orbsieve.support.files import matching
 from orbsieve.support.unpacking import (
     Allowance,
     Document,
+    LimitError,
     is_archive,
     is_hidden,
     printable,
@@ -45,7 +46,7 @@ def documents_at(
             yield from documents_at(match)
         advance(1.0)
     else:
-        yield from _file(Path(path), printable(os.fspath(path)), False, advance)
+        yield from _named_file(Path(path), printable(os.fspath(path)), advance)
 
 
 def documents_in(data: bytes, name: str, is_member: bool = False) -> Iterator[Document]:
@@ -89,6 +90,16 @@ def _members(paths: list[Path], closed: list[OSError], advance: Advance) -> Iter
         else:
             yield Document(name, InputError("not a readable file", name), True)
     advance(1.0)
+
+
+def _named_file(path: Path, name: str, advance: Advance) -> Iterator[Document]:
+    """If it is there but cannot be unpacked, its reader decides whether the others go on."""
+    try:
+        yield from _file(path, name, False, advance)
+    except InputError as error:
+        if isinstance(error, LimitError) or not os.path.isfile(path):  # noqa: PTH113
+            raise
+        yield Document(name, error, False)
 
 
 def _file(path: Path, name: str, is_member: bool, advance: Advance) -> Iterator[Document]:

@@ -40,16 +40,18 @@ class Label(NamedTuple):
 
 
 class UnreadEphemeris(InputError):
-    """The fault of a skipped file whose object is known all the same."""
+    """The fault of a skipped ephemeris, with its object if that is known all the same."""
 
     label = Label()
+    fault: InputError  # as it reads where the file is not skipped
 
     @classmethod
     def of(cls, fault: InputError, label: Label) -> "UnreadEphemeris":
         which = label.id if label.id >= 0 else label.designator or label.name
-        cause = f"{fault.cause} (object {which} falls back on its element set, if it has one)"
+        whom = "its object" if label == Label() else f"object {which}"
+        cause = f"{fault.cause} ({whom} falls back on its element set, if it has one)"
         unread = cls(cause, fault.source, fault.line)
-        unread.label = label
+        unread.label, unread.fault = label, fault
         return unread
 
 
