@@ -20,6 +20,7 @@ from orbsieve.support.errors import InputError
 from orbsieve.support.text import code_page_warning, decode
 from orbsieve.support.times import from_us
 
+STATED_FACTOR, LEAST_STATED = 10.0, 1e-7  # methods differ by less; radii and scaling by more
 ROUNDING_M = 10.0  # a TCA that is rounded to the millisecond moves the states by up to 8 m
 
 COLUMNS = pl.Schema(
@@ -127,6 +128,9 @@ def _rows(cdms: Sequence[Cdm], hbr_m: float | None) -> Iterator[Row]:
             notes.append(f"no pc: no covariance for {lacking[at]}")
         else:
             notes += _caveats(cdm, Pc2d._make(column[at] for column in pc_2d), pc_3d[at])
+        found_pc = np.fmax(pc_2d.pc[at], pc_3d[at])
+        if not hbr_m and (cdm.stated_pc or 0) > np.maximum(STATED_FACTOR * found_pc, LEAST_STATED):
+            notes.append(f"the message states a much higher probability, {cdm.stated_pc:.2g}")
         if FROM_AREA in radius.source:
             notes.append(f"a radius is only inferred from {FROM_AREA}, and may be far too small")
         yield {

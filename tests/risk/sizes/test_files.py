@@ -77,9 +77,9 @@ def sizes_of(tmp_path, hbr_m=None):
 
 def test_a_stated_radius_comes_before_an_estimate_and_that_before_the_default(tmp_path):
     sizes = sizes_of(tmp_path)
-    np.testing.assert_allclose(sizes["radius_m"], [20, 2, 60.5, 7, 3, 1, 5])
+    np.testing.assert_allclose(sizes["radius_m"], [20, 5, 60.5, 7, 3, 1, 5])
     sources = [SOURCES[code] for code in sizes["source"]]
-    assert sources == ["RCS", "RCS", "NASA", "given", "default", "default", "default"]
+    assert sources == ["RCS", "default", "NASA", "given", "default", "default", "default"]
     assert sizes["active"].to_list() == [False, True, True, None, False, None, None]
     assert sizes["object_type"].to_list()[2:] == [
         "PAYLOAD",
@@ -92,6 +92,14 @@ def test_a_stated_radius_comes_before_an_estimate_and_that_before_the_default(tm
 
 def test_an_estimate_never_lowers_the_radius_that_was_asked_for(tmp_path):
     np.testing.assert_allclose(sizes_of(tmp_path, 20)["radius_m"], [20, 10, 60.5, 7, 10, 10, 10])
+
+
+def test_an_estimate_lowers_the_default_only_for_debris(tmp_path):
+    rows = "".join(f"X,{id},{kind},,0.1\n" for id, kind in enumerate(["PAY", "R/B", "UNK", "DEB"]))
+    (tmp_path / "satcat.csv").write_text(SATCAT.splitlines(keepends=True)[0] + rows)
+    objects = pl.DataFrame({"id": range(4), "name": ["DEBRIS SAT", "B", "C", "D"]})
+    sizes = object_sizes(objects, read_sizes(tmp_path / "satcat.csv"), None)
+    np.testing.assert_allclose(sizes["radius_m"], [5, 3, 5, (0.1 / np.pi) ** 0.5])
 
 
 def test_the_published_tables(data):

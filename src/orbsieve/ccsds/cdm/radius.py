@@ -6,9 +6,10 @@ for the pair comes before those of the objects, and an operator's before any oth
 
 import math
 import re
+from itertools import takewhile
 
 from orbsieve.ccsds.cdm.model import Radius
-from orbsieve.ccsds.fields import COMMENT, Block, parse_number
+from orbsieve.ccsds.fields import COMMENT, Block, Field, parse_number
 from orbsieve.support.errors import InputError
 
 MIN_RADIUS_M = 0.001
@@ -16,9 +17,12 @@ MAX_RADIUS_M = 100_000.0  # the longest tether flown reached 32 km
 FROM_AREA = "AREA_PC"
 BLANKS = ("", "NAN", "NULL", "N/A", "NONE")  # written where the standard leaves the line out
 
-_PAIR = "(?:(?:EFFECTIVE|COMBINED) )?(?:HBR|HARD BODY RADIUS)"
-_OPERATOR = "OPERATOR (?:HBR|HARD BODY RADIUS)"
-_LENGTH = re.compile(r"(.*?)\s*\[?\s*(km|m|meters?|metres?)?\s*\]?", re.IGNORECASE)
+_HBR = r"(?:HBR|HARD BODY RADIUS(?: \(HBR\))?)"
+_PAIR = f"(?:(?:EFFECTIVE|COMBINED|TOTAL) )?{_HBR}"
+_OPERATOR = f"(?:OPERATOR|OBJECT) {_HBR}|OBJECT RADIUS"
+_EXCLUSION = "EXCLUSION VOLUME RADIUS"
+_UNIT = r"\s*[\[(]?\s*(km|m|meters?|metres?)?\s*[\])]?"
+_LENGTH = re.compile(f"(.*?){_UNIT}", re.IGNORECASE)
 
 
 def radius_fault(radius_m: float) -> str | None:
@@ -26,6 +30,24 @@ def radius_fault(radius_m: float) -> str | None:
     if MIN_RADIUS_M <= radius_m <= MAX_RADIUS_M:
         return None
     return f"must be from {MIN_RADIUS_M:g} to {MAX_RADIUS_M:,g} metres, not {radius_m:g}"
+
+
+def with_leading_comments(runs: list[list[Field]]) -> list[list[Field]]:
+    """The standard puts an object's first comments above its `OBJECT`, at the end of another run.
+
+    Their radii go to their objects if both have one there; a single one could be anybody's.
+    """
+    own = _comment_form(f"{_OPERATOR}|{_EXCLUSION}")
+    leading = [
+        [field for field in takewhile(_is_comment, run[::-1]) if own.fullmatch(field.value)]
+        for run in runs[:-1]
+    ]
+    if not all(leading):
+        return runs
+    return [
+        [*(field for field in run if field not in lost), *gained]
+        for run, lost, gained in zip(runs, [*leading, []], [[], *leading], strict=True)
+    ]
 
 
 def pair_radius(relative: Block, objects: list[Block]) -> Radius | None:
@@ -42,7 +64,7 @@ def object_radius(block: Block, area_m2: float | None) -> Radius | None:
     stated = {
         "HBR": _keyword_m(block),
         "operator's radius": _comment_m(block, _OPERATOR),
-        "exclusion volume": _comment_m(block, "EXCLUSION VOLUME RADIUS"),
+        "exclusion volume": _comment_m(block, _EXCLUSION),
     }
     for source, radius_m in stated.items():
         if radius_m:
@@ -56,12 +78,27 @@ def _keyword_m(block: Block) -> float | None:
     return _metres("HBR", block.text("HBR", ""), block, next(lines, block.line))
 
 
+def _is_comment(field: Field) -> bool:
+    """In XML, the elements that open a segment stand among the comments."""
+    return field.key == COMMENT or not field.value
+
+
+def _comment_form(names: str) -> re.Pattern[str]:
+    """A name, perhaps its unit, and the value: after `=` or `:`, or else plainly a number."""
+    return re.compile(
+        rf"(?i)=?\s*({names.replace(' ', '[ _-]*')})_?{_UNIT}\s*(?:[=:]\s*|(?=[\d.]+{_UNIT}$))"
+        r"(?P<value>.*)"
+    )
+
+
 def _comment_m(block: Block, names: str) -> float | None:
-    form = re.compile(rf"(?i)({names.replace(' ', '[ _-]')})\s*[=:]\s*(.*)")
+    form = _comment_form(names)
     for key, value, line in block.fields:
-        found = form.fullmatch(value) if key == COMMENT else None
-        if found and (radius_m := _metres(found[1], found[2], block, line)):
-            return radius_m
+        if key == COMMENT and (found := form.fullmatch(value)):
+            text = found["value"]
+            text += f" {found[2]}" if found[2] and text[-1:].isdigit() else ""
+            if radius_m := _metres(found[1], text, block, line):
+                return radius_m
     return None
 
 

@@ -17,7 +17,7 @@ from orbsieve.ccsds.cdm.model import (
     CdmObject,
     covariance_units,
 )
-from orbsieve.ccsds.cdm.radius import BLANKS, object_radius, pair_radius
+from orbsieve.ccsds.cdm.radius import BLANKS, object_radius, pair_radius, with_leading_comments
 from orbsieve.ccsds.fields import Block, Field, parse_number, quoted, split_at, split_unit
 from orbsieve.ccsds.read import message_kind, read_messages
 from orbsieve.earth.frames import (
@@ -36,6 +36,7 @@ from orbsieve.support.text import without_controls
 ORBIT_RADII_KM = (6_000.0, 1.5e6)  # from inside the Earth to its Hill sphere
 
 _XYZ_UNITS = covariance_units("XYZ")
+_AXES_ROUNDING = 0.01
 
 
 class NotCdmError(InputError):
@@ -61,7 +62,8 @@ def read_cdms(text: str, source: str) -> list[Cdm | InputError]:
 
 
 def _message(fields: list[Field], source: str) -> Cdm:
-    relative, *blocks = (Block(run, source) for run in split_at(fields, {"OBJECT"}))
+    runs = with_leading_comments(split_at(fields, {"OBJECT"}))
+    relative, *blocks = (Block(run, source) for run in runs)
     if sorted(block.text("OBJECT").upper() for block in blocks) != ["OBJECT1", "OBJECT2"]:
         raise relative.error("a CDM needs one OBJECT1 and one OBJECT2; is the file complete?")
     tca_us = relative.time_us("TCA")
@@ -101,7 +103,7 @@ def _optional_time_us(block: Block, key: str) -> int | None:
 def _check_complete(earlier: Block, last: Block) -> None:
     """Terms that only the last object leaves out show a file that is cut short."""
     written = {field.key for field in last.fields}
-    for key in COVARIANCE_UNITS if written.isdisjoint(_XYZ_UNITS) else ():
+    for key in COVARIANCE_UNITS if written.isdisjoint([*_XYZ_UNITS, "CSIG3EIGVEC3"]) else ():
         if _is_given(earlier, key) and key not in written:
             raise last.error(f"{key} is missing")
 
@@ -140,14 +142,36 @@ def _object(block: Block, tca_us: int) -> CdmObject:
 
 
 def _covariance_ric(block: Block, tca_us: int, state_teme: Floats) -> Floats | None:
-    """Version 2.0 can also give it along the axes of a frame."""
+    """Version 2.0 can also give it along the axes of a frame, or by its principal axes there."""
     if (covariance := _matrix(block, COVARIANCE_UNITS)) is not None:
         return covariance
-    if (covariance := _matrix(block, _XYZ_UNITS)) is None:
+    covariance = _matrix(block, _XYZ_UNITS)
+    if covariance is None and (covariance := _from_principal_axes(block)) is None:
         return None
     frame = _frame(block, "ALT_COV_REF_FRAME")
     to_ric = for_states(ric_axes(state_teme)) @ to_teme_matrices(frame, [tca_us])[0]
+    if not covariance[3:, 3:].any():  # a frame's spin would make up a covariance of the velocity
+        to_ric[3:] = 0
     return transform(to_ric, covariance)
+
+
+def _from_principal_axes(block: Block) -> Floats | None:
+    """Three sigmas of the position in metres, then the unit vector of each."""
+    if not _is_given(block, key := "CSIG3EIGVEC3"):
+        return None
+    text, unit = split_unit(block.text(key))
+    try:
+        numbers = np.array([parse_number(word) for word in text.replace(",", " ").split()])
+    except ValueError as error:
+        raise block.error(f"{key}: {error}", key) from None
+    if len(numbers) != 12 or unit not in ("", "m"):
+        raise block.error(f"{key} needs three sigmas in metres, and three vectors", key)
+    sigmas_km, axes = numbers[:3] / 1000, numbers[3:].reshape(3, 3)
+    if np.abs(axes).max() > 2 or not np.allclose(axes @ axes.T, np.eye(3), atol=_AXES_ROUNDING):
+        raise block.error(f"the vectors of {key} are not unit vectors at right angles", key)
+    if np.abs(sigmas_km).max() > ORBIT_RADII_KM[1]:
+        raise block.error("the covariance is larger than any orbit", key)
+    return np.pad(axes.T * sigmas_km**2 @ axes, (0, 3))
 
 
 def _matrix(block: Block, units: dict[str, str]) -> Floats | None:

@@ -23,7 +23,9 @@ SIZE_COLUMNS = ("hbr_source", "object_type_1", "object_type_2", "active_1", "act
 def default_radius_m(name: pl.Expr) -> pl.Expr:
     """By the catalogue's naming; an object without a name counts as a payload, the largest."""
     return (
-        pl.when(name.str.contains(r"(?i)\bDEB(RIS)?\b"))
+        pl.when(name.str.contains(r"(?i)^PAYLOAD\b"))
+        .then(PAYLOAD_M)
+        .when(name.str.contains(r"(?i)\bDEB(RIS)?\b"))
         .then(DEBRIS_M)
         .when(name.str.contains(r"(?i)\bR/B\b|\bROCKET BODY\b"))
         .then(ROCKET_BODY_M)
@@ -38,7 +40,8 @@ def pair_source(first: str, second: str) -> str:
 def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None) -> pl.DataFrame:
     """`SIZES` for each `id` and `name`, with the source as its place in `SOURCES`.
 
-    The first stated radius counts. An estimate from radar yields to a larger radius for all pairs.
+    The first stated radius counts. An estimate from radar yields to a larger radius for all pairs,
+    and to a larger default unless the object is debris: radar sees little of panels and booms.
     """
     stated = known.filter(pl.col("source") != FROM_RCS).drop_nulls("radius_m")
     surveyed = known.filter(pl.col("source") == FROM_RCS).rename({"radius_m": "estimate_m"})
@@ -48,7 +51,8 @@ def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None
         )
     kind = pl.when(pl.col("object_type") != "UNKNOWN").then("object_type").otherwise("name")
     otherwise_m = pl.lit(hbr_m / 2) if hbr_m else default_radius_m(kind)
-    estimate_m = pl.when(pl.col("estimate_m") > (hbr_m or 0) / 2).then("estimate_m")
+    least_m = otherwise_m if hbr_m else otherwise_m.replace(DEBRIS_M, 0.0)
+    estimate_m = pl.when(pl.col("estimate_m") > least_m).then("estimate_m")
     source = pl.coalesce(
         "source",
         pl.when(estimate_m.is_not_null()).then(pl.lit(FROM_RCS)),
