@@ -39,8 +39,8 @@ class Turns(NamedTuple):
 
     def after(self, legs: int) -> "Turns":
         """Without so many legs at the start, and with the remaining objects counted from 0."""
-        objects, from_s, to_s = (column[legs:] for column in self)
-        return Turns(objects - objects[:1].sum(), from_s, to_s)
+        objects = self.objects[legs:]
+        return Turns(objects - objects[:1].sum(), self.from_s[legs:], self.to_s[legs:])
 
     def shifted(self, shifts_s: Floats) -> "Turns":
         """With each leg's start moved, and with it the end of the leg before."""
