@@ -26,7 +26,7 @@ from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Slice
 
-_PAIRS_PER_TASK = 4_000_000
+_PAIRS_PER_TASK = 12_000_000
 _USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest number of encounters
 
 

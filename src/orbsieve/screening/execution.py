@@ -29,7 +29,7 @@ from orbsieve.support.times import Slice
 
 _TASK = "Screening"
 STEPS_PER_SLICE = 100
-_TASKS_AHEAD_PER_THREAD = 8  # enough to last while the caller works on a batch of findings
+_TASKS_AHEAD_PER_THREAD = 4  # enough to last while the caller works on a batch of findings
 _SHARES_PER_SLOT = 2  # so that a slow worker holds up the others for less than its whole part
 _ENCOUNTERS_PER_SHARE = 2_000_000  # 80 MB to send
 

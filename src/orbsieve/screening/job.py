@@ -83,7 +83,7 @@ class Job:
 
     @property
     def open_region(self) -> OpenRegion | None:
-        return self.region if isinstance(self.region, OpenRegion) else None
+        return self.region if self.region and isinstance(self.region, OpenRegion) else None
 
     def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
         if self.region:

@@ -7,14 +7,12 @@ other is halved. So a fast pass is refined in one step, and a slow pair is follo
 Only positions are used, because SGP4's velocity is not quite the derivative of its position.
 """
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import compiled, kernel, routine, signed, with_room
-from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
+from orbsieve.kernels.vectors import norm
 from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.parabola import (
     Parabola,
@@ -25,8 +23,9 @@ from orbsieve.screening.parabola import (
     squared_excess,
     through,
 )
+from orbsieve.screening.samples import apart, parabola_error_km, radii_apart_km, sample
 from orbsieve.support.arrays import Floats, Ints, Records
-from orbsieve.trajectory.motion import Motion, position_km
+from orbsieve.trajectory.motion import Motion
 
 CANDIDATE = np.dtype(
     [("first", np.int32), ("second", np.int32), ("start_s", np.float64), ("end_s", np.float64)]
@@ -37,13 +36,8 @@ TOLERANCE_KM = 1e-4  # on the bound; the errors themselves are far smaller
 _RELATIVE_TOLERANCE = 1e-4  # of the threshold, for those under a kilometre
 _LONGEST_S = 640.0  # an eighth of the shortest orbit
 _SHORTEST_S = 1e-3  # where the halving ends at a jump, of which SGP4 has a few
-_PARABOLA_ERROR = 1 / (9 * math.sqrt(3))  # the greatest |τ³ - τ| / 3!
-
-
-class _Sample(NamedTuple):
-    time_s: float
-    first_km: Vector
-    second_km: Vector
+_ROUGHLY = 1e-3  # of the threshold: the error of a fast pass whose ends do not matter
+_POLISH_S = 0.5
 
 
 class _Found(NamedTuple):
@@ -61,7 +55,9 @@ def search_each(
 ) -> tuple[Records, Ints]:
     """As `search`, with a threshold for each candidate. Also the candidate of each encounter.
 
-    A candidate may be dropped whole if its two radii stay more than its `radial_km` apart.
+    A `radial_km` below the threshold stands for a volume, to which the encounters will be clipped.
+    A candidate may then be dropped whole if its two radii stay farther apart than that, and the
+    ends of a fast pass may be put a little outside the threshold, which saves most of the halving.
     """
     limits_km = np.column_stack([thresholds_km, thresholds_km if radial_km is None else radial_km])
     (encounters, sources), count = with_room(
@@ -82,29 +78,33 @@ def _search(motion: Motion, candidates: Records, limits_km: Floats, found: _Foun
         first, second = signed(candidate["first"]), signed(candidate["second"])
         pair = min(first, second), max(first, second)
         whose = pair[0], pair[1], source
-        start, end_s = _sample(motion, pair, candidate["start_s"]), candidate["end_s"]
+        start, end_s = sample(motion, pair, candidate["start_s"]), candidate["end_s"]
         step_s = _LONGEST_S
         while start.time_s < end_s:
-            end = _sample(motion, pair, min(start.time_s + step_s, end_s))
+            end = sample(motion, pair, min(start.time_s + step_s, end_s))
             while True:
                 step_s = end.time_s - start.time_s
-                middle = _sample(motion, pair, start.time_s + 0.5 * step_s)
-                parabola = through(_apart(start), _apart(middle), _apart(end))
-                error_km = _error_km(parabola, start, middle, end)
+                middle = sample(motion, pair, start.time_s + 0.5 * step_s)
+                parabola = through(apart(start), apart(middle), apart(end))
+                error_km = parabola_error_km(parabola, start, middle, end)
                 spare_km = least_distance_below(parabola) - threshold_km
                 if spare_km > error_km:
                     break
                 is_whole = start.time_s == candidate["start_s"] and end.time_s == end_s
-                if (
-                    is_whole
-                    and _radii_apart_km(parabola, start, middle, end) > radial_km + error_km
-                ):
+                if is_whole and radii_apart_km(parabola, start, middle, end) > radial_km + error_km:
                     break
                 if step_s < _SHORTEST_S and error_km > tolerance_km:  # a jump is no motion
-                    parabola, error_km = through(_apart(start), _apart(start), _apart(start)), 0.0
+                    parabola, error_km = through(apart(start), apart(start), apart(start)), 0.0
+                piece = start.time_s, end.time_s
                 if not error_km > tolerance_km:
-                    piece = start.time_s, end.time_s
                     count = _solve(parabola, threshold_km, whose, piece, found, count)
+                    break
+                is_thin = radial_km < threshold_km
+                if is_thin and is_whole and _is_brisk(parabola, error_km, threshold_km, step_s):
+                    before = count
+                    count = _solve(parabola, threshold_km + error_km, whose, piece, found, count)
+                    if before < count <= len(found.encounters):
+                        _polish(motion, pair, piece, found.encounters[before])
                     break
                 end = middle
             # The error grows as the cube of the step, so this one is likely to be accepted too.
@@ -114,71 +114,37 @@ def _search(motion: Motion, candidates: Records, limits_km: Floats, found: _Foun
     return count
 
 
+@kernel
+def _is_brisk(parabola: Parabola, error_km: float, threshold_km: float, step_s: float) -> bool:
+    """Whether a piece is straight, so that it has one minimum, and tells its time well enough.
+
+    The error moves that time by its own length, and by tilting a path that is up to four
+    half-lengths away, by less than eleven times as much.
+    """
+    half_km = norm(parabola.slope)
+    is_straight = half_km > max(threshold_km / 4, 20 * norm(parabola.quadratic))
+    is_sharp = 12 * error_km < _POLISH_S * half_km / (0.5 * step_s)
+    return is_straight and is_sharp and error_km < _ROUGHLY * threshold_km
+
+
+@kernel
+def _polish(
+    motion: Motion, pair: tuple[int, int], piece_s: tuple[float, float], encounter: Any
+) -> None:
+    """Find a rough encounter's closest approach again, on a parabola that is short."""
+    time_s = encounter["tca_s"]
+    short_s = max(time_s - _POLISH_S, piece_s[0]), min(time_s + _POLISH_S, piece_s[1])
+    start, end = sample(motion, pair, short_s[0]), sample(motion, pair, short_s[1])
+    middle = sample(motion, pair, 0.5 * (short_s[0] + short_s[1]))
+    parabola = through(apart(start), apart(middle), apart(end))
+    closest, miss_km = 0.0, distance_km(parabola, 0.0)
+    for tau in monotone_breaks(squared_excess(parabola, 0.0)):
+        if distance_km(parabola, tau) < miss_km:
+            closest, miss_km = tau, distance_km(parabola, tau)
+    encounter["tca_s"], encounter["miss_km"] = _time_s(short_s, closest), miss_km
+
+
 @routine
-def _sample(motion: Motion, pair: tuple[int, int], time_s: float) -> _Sample:
-    first_km, second_km = position_km(motion, pair[0], time_s), position_km(motion, pair[1], time_s)
-    return _Sample(time_s, first_km, second_km)
-
-
-@kernel
-def _apart(sample: _Sample) -> Vector:
-    return subtract(sample.second_km, sample.first_km)
-
-
-@kernel
-def _error_km(parabola: Parabola, start: _Sample, middle: _Sample, end: _Sample) -> float:
-    """How far the relative position can be from the parabola.
-
-    Gravity's share follows from a bound on the third derivative. With n² = μ/r³, the gradient of
-    gravity is at most 2n², and changes by at most 6n² v/r ≤ 9n³ per second; the factors below
-    leave room for separations as large as r. Any other force, such as thrust or the fictitious one
-    of SGP4 near a re-entry, shows as a bend that gravity does not explain. An impulse, the worst
-    case, takes the motion off the parabola by at most twice that bend.
-    """
-    half_s = 0.5 * (end.time_s - start.time_s)
-    lowest_km = min(_lower_km(start), _lower_km(middle), _lower_km(end))
-    turn = half_s * math.sqrt(MU_KM3_S2 / lowest_km**3)
-    slope_km, bend_km = norm(parabola.slope), norm(parabola.quadratic)
-    fastest_km, farthest_km = slope_km + 2 * bend_km, norm(parabola.middle) + slope_km + bend_km
-    by_gravity_km = _PARABOLA_ERROR * turn**2 * (3 * fastest_km + 14 * turn * farthest_km)
-
-    tide = subtract(_gravity(middle.second_km), _gravity(middle.first_km))
-    unexplained_km = norm(add(parabola.quadratic, scale(tide, -0.5 * half_s**2)))
-    return by_gravity_km + 4 * unexplained_km
-
-
-@kernel
-def _radii_apart_km(parabola: Parabola, start: _Sample, middle: _Sample, end: _Sample) -> float:
-    """The least that the two radii differ by, but for the parabola's error.
-
-    r₂ - r₁ is the relative position times the vector `_upward`. That is taken as straight in time,
-    and strays by at most four times its bend, as the relative position does.
-    """
-    up = through(_upward(start), _upward(middle), _upward(end))
-    linear_km = dot(parabola.middle, up.slope) + dot(parabola.slope, up.middle)
-    quadratic_km = dot(parabola.slope, up.slope) + dot(parabola.quadratic, up.middle)
-    changes_km = abs(linear_km) + abs(quadratic_km) + abs(dot(parabola.quadratic, up.slope))
-    farthest_km = norm(parabola.middle) + norm(parabola.slope) + norm(parabola.quadratic)
-    return abs(dot(parabola.middle, up.middle)) - changes_km - 4 * farthest_km * norm(up.quadratic)
-
-
-@kernel
-def _upward(sample: _Sample) -> Vector:
-    radii_km = norm(sample.first_km) + norm(sample.second_km)
-    return scale(add(sample.first_km, sample.second_km), 1 / radii_km)
-
-
-@kernel
-def _lower_km(sample: _Sample) -> float:
-    return min(norm(sample.first_km), norm(sample.second_km))
-
-
-@kernel
-def _gravity(at_km: Vector) -> Vector:
-    return scale(at_km, -MU_KM3_S2 / norm(at_km) ** 3)
-
-
-@kernel
 def _solve(
     parabola: Parabola,
     threshold_km: float,

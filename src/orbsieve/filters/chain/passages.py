@@ -20,7 +20,7 @@ from orbsieve.support.arrays import Ints, Records, Singles
 
 _PER_BATCH = 50_000
 _STRIP = 2048  # partners, whose outlines and arcs fill half of a core's own cache
-_LONG_S = 10.0  # a stretch that is worth the second narrowing
+_LONG_S = 60.0  # a stretch that is worth the second narrowing
 
 _Stack = tuple[Records, int]  # with its depth, and SPARE_PASSAGES of room above that
 
