@@ -60,8 +60,7 @@ def propagate(
         return catalog, catalog
     from orbsieve.trajectory.numerical import numerical_catalog
 
-    catalog = catalog.frozen_at(window.start)
-    return catalog, numerical_catalog(
+    return catalog.frozen_at(window.start), numerical_catalog(
         catalog,
         window,
         drag=settings.drag,
