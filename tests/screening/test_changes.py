@@ -94,6 +94,7 @@ def test_a_pass_is_neither_lost_nor_doubled_where_ephemerides_disagree(
     found = (tca - START).total_seconds(), miss_km
     assert any(found == pytest.approx(each, abs=2e-3) for each in passes)
     assert result.summary["uncovered"] == []
+    assert any(f"{2 * abs(ahead_km):g} km" in line for line in result.summary["warnings"])
 
 
 def test_a_pair_that_stays_together_is_one_row_and_no_object_meets_itself():
@@ -152,18 +153,24 @@ def test_a_history_agrees_with_brute_force():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_crowded_changes_leave_one_trajectory_whose_encounters_are_the_rows(seed):
+@pytest.mark.parametrize("tabulated", [False, True])
+def test_crowded_changes_leave_one_trajectory_whose_encounters_are_the_rows(seed, tabulated):
     """Many passes at once, in long encounters, with changes that coincide or nearly do."""
     rng, sets = np.random.default_rng(seed), []
     for id in range(1, 41):
         place = {"inclination_deg": rng.uniform(0, 180), "mean_anomaly_deg": rng.normal(0, 1)}
         orbit = element_set(id, f"SAT {id}", **place)
-        sets += around(orbit, rng.choice([0, rng.normal(0, 20)]), rng.normal(0, 40))
+        records = around(orbit, rng.choice([0, rng.normal(0, 20)]), rng.normal(0, 40))
+        if tabulated and id % 2:
+            spans = (-12, 0), (0, 1), (1, 13)
+            pairs = zip((*records, records[0]), spans, strict=True)
+            records = [as_ephemeris(one, str(id), f"SAT {id}", span) for one, span in pairs]
+        sets += records
     job = Job(Trajectories.of(read_catalog(sets), Window(BEGIN, 0.015)), 30)
     batches = list(across_changes(job, lambda each: [find_conjunctions(each)]))
     found = by_time(chained(findings.encounters for _, findings in batches))
     moved = batches[-1][0]
-    assert (moved.trajectories.timeline.from_us != job.trajectories.timeline.from_us).sum() > 10
+    assert (moved.trajectories.turns.from_s != job.trajectories.turns.from_s).sum() > 10
     found, expected = (
         np.sort(each, order=["first", "second", "entry_s"])
         for each in (found, find_conjunctions(moved).encounters)

@@ -52,9 +52,13 @@ def join(parts: Sequence[Ephemeris]) -> tuple[Ephemeris, int, list[Caveat]]:
     losers = [part for part in parts if not whole.issuperset(part.segments)]
     caveats = [caveat for loser in losers for caveat in _disagreement(loser, pieces)]
     for before, after in pairwise(pieces):
-        if before.part is not after.part and (bridge := _bridge(before.segment, after.segment)):
+        if before.part is after.part:
+            continue
+        if bridge := _bridge(before.segment, after.segment):
             segments.append(bridge[0])
             caveats += _step_caveat(before, after, bridge[1])
+        elif whole.issuperset([*before.part.segments, *after.part.segments]):  # else told already
+            caveats += _step_caveat(before, after, _jump_km(before.segment, after.segment))
     segments.sort(key=lambda segment: segment.usable_us)
     return replace(by_issue(parts)[-1], segments=tuple(segments)), len(losers), caveats
 
@@ -147,6 +151,15 @@ def _bridge(before: Segment, after: Segment) -> tuple[Segment, float] | None:
     ends_us = int(times_us[0]), int(times_us[1])
     covariances = before.covariances.between(*ends_us) + after.covariances.between(*ends_us)
     return Segment(times_us, states, ends_us, covariances), miss_km
+
+
+def _jump_km(before: Segment, after: Segment) -> float:
+    """Where one begins just as the other ends, how far apart they are, if that is notable."""
+    if before.usable_us[1] != after.usable_us[0]:
+        return 0.0
+    one, other = (_states_at(each, np.array(after.usable_us[:1]))[0] for each in (before, after))
+    jump_km = float(np.linalg.norm(other[:3] - one[:3]))
+    return jump_km if jump_km > AGREEMENT_KM else 0.0
 
 
 def _usual_step_us(segment: Segment) -> float:
