@@ -188,3 +188,31 @@ def test_a_designator_that_two_objects_have_decides_nothing():
     assert catalog.link({"-1": 2}).caveats == ()
     with pytest.raises(InputError, match="both have the designator"):
         read_catalog(sources, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("label", "name", "made", "count"),
+    [
+        ("1", "Sat", "15T00:00:00", 2),
+        ("1", "UNKNOWN", "16T00:00:00", 2),
+        ("12345", "TBA", "16T00:00:00", 2),
+        ("2025-999A", "CUBE", "15T00:00:07", 2),
+        ("99999", "CUBE", "15T00:00:07", 2),
+        ("99999", "CUBE", "16T00:00:00", 1),
+        ("12345", "CUBE", "15T00:00:07", 1),
+        ("12345", "UNKNOWN", "16T00:00:00", 1),
+    ],
+)
+def test_neighbours_under_a_default_label_are_no_revised_plan(label, name, made, count):
+    one, other = (element_set(1, mean_anomaly_deg=angle) for angle in (0.0, 0.1))
+    catalog = read_catalog(
+        as_ephemeris(one, label, name, created="2025-04-15T00:00:00"),
+        as_ephemeris(other, label, name, created=f"2025-04-{made}"),
+    )
+    assert len(catalog) == count
+    assert [c.kind for c in catalog.caveats] == ["shared_label" if count > 1 else "disagreement"]
+
+
+def test_two_nameless_objects_in_one_message_are_both_kept():
+    one, other = (as_ephemeris(element_set(1, node_deg=n), "UNKNOWN", "TBA") for n in (0.0, 9.0))
+    assert len(read_catalog(one + other[other.index("META_START") :])) == 2

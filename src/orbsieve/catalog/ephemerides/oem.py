@@ -1,5 +1,6 @@
 """The Orbit Ephemeris Message (CCSDS 502.0-B-3, section 5), as KVN or XML."""
 
+import math
 import re
 from collections import defaultdict
 
@@ -21,6 +22,7 @@ from orbsieve.catalog.ephemerides.scanner import EPOCH, FRAME, TIMED
 from orbsieve.catalog.ephemerides.segments import build_ephemeris
 from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
 from orbsieve.catalog.ephemerides.state_tables import Table, cut_short, read_covariances
+from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator, plain_name
 from orbsieve.ccsds.fields import COMMENT, DATA, Block, Field, quoted, split_at
 from orbsieve.support.errors import InputError
 
@@ -47,10 +49,27 @@ def read_oem(file: MessageFile) -> list[Ephemeris]:
         created_us = read_creation_us(Block(header, source))
         for label, own in tables.items():
             named = label.or_file_name(source) if len(tables) == 1 else label
-            ephemerides.append(
-                build_ephemeris(named, own[::-1], source, warnings[label], created_us)
-            )
+            ephemerides += [
+                build_ephemeris(named, run[::-1], source, warnings[label], created_us)
+                for run in _by_object(named, own)
+            ]
     return ephemerides
+
+
+def _by_object(label: Label, tables: list[Table]) -> list[list[Table]]:
+    """Under a label that says little, a segment that starts all over may be another object's."""
+    is_true = label.id >= 0 and label.id not in PLACEHOLDER_NUMBERS
+    if plain_name(label.name) and (is_true or is_designator(label.designator)):
+        return [tables]
+    runs: list[list[Table]] = []
+    start_us = math.inf
+    for table in tables:
+        times_us = table.rows.times_us
+        if not runs or (len(times_us) > 1 and times_us[0] <= start_us < math.inf):
+            runs.append([])
+        runs[-1].append(table)
+        start_us = times_us[0] if len(times_us) > 1 else start_us
+    return runs
 
 
 def _split_segment(fields: list[Field], source: str) -> tuple[Block, list[Field]]:

@@ -9,6 +9,7 @@ import polars as pl
 from orbsieve.support.arrays import Bools, Ints
 
 DESIGNATOR_PATTERN = "^[0-9]{4}-[0-9]{3}[A-Z]{1,3}$"
+PLACEHOLDER_DESIGNATOR = "^(0000|9999|[0-9]{4}-(000|999))"
 PLACEHOLDER_NUMBERS = (0, *range(99_000, 100_000), *(10**n - 1 for n in range(6, 10)))
 
 _ANONYMOUS = re.compile(

@@ -11,6 +11,7 @@ import polars as pl
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.identity.labels import (
     DESIGNATOR_PATTERN,
+    PLACEHOLDER_DESIGNATOR,
     is_placeholder,
     names_clash,
     plain_name,
@@ -31,6 +32,8 @@ ROUTINE_KM_S, THRUST_KM_S_DAY = 0.1, 0.02  # the latter is electric thrust, or t
 MOST_KM_S = 0.5  # of any manoeuvre in low orbit
 MOST_HIGH_KM_S, HIGH_APOGEE_KM = 2.0, 20_000.0  # the burn into geostationary orbit takes 1.8
 SIMULTANEOUS_US = 60_000_000  # of two epochs
+BATCH_US = 600_000_000  # files made within this may be one run of a tool, for several objects
+FIRST_NUMBERS = 100  # which tools count their own objects by
 COAST_US = 600_000_000  # past the end of an ephemeris, to meet the next
 
 
@@ -80,12 +83,14 @@ class Claims:
         sets = (earlier < self.set_count) & (later < self.set_count)
         gap_us = (new["from_us"] - old["to_us"]).to_numpy()
         at_once = (sets & (gap_us < SIMULTANEOUS_US)) | (tables & (gap_us < 0))
-        revised = tables & self._are_dated(earlier, later) & _differ(old, new, "issued_us")
+        labels = _Labels.of(old, new, tables)
+        issued_apart_us = (new["issued_us"] - old["issued_us"]).abs().to_numpy()
+        revised = tables & self._are_dated(earlier, later)
+        revised &= issued_apart_us > np.where(labels.weak, BATCH_US, 0)
         states = _Agreement.of(self._difference(earlier, later), self.orbits, earlier, later)
         close = np.where(
             at_once, states.identical, np.where(sets | tables, states.close, states.near)
         )
-        labels = _Labels.of(old, new)
 
         # A designator vouches for a change of name, unless it is all that two of a kind share.
         vouched = labels.same_designator & ~at_once & np.where(sets, labels.numbered, ~tables)
@@ -161,12 +166,18 @@ class _Labels(NamedTuple):
     clashing_names: Bools
 
     @classmethod
-    def of(cls, old: pl.DataFrame, new: pl.DataFrame) -> "_Labels":
+    def of(cls, old: pl.DataFrame, new: pl.DataFrame, tables: Bools) -> "_Labels":
         ids = new["id"].to_numpy()
         designated = np.logical_and(
             *(side["designator"].str.contains(DESIGNATOR_PATTERN).to_numpy() for side in (old, new))
         )
-        weak = is_placeholder(ids) | ((ids < 0) & ~designated)
+        made_up = new["designator"].str.contains(PLACEHOLDER_DESIGNATOR).to_numpy()
+        weak = is_placeholder(ids) | ((ids < 0) & (made_up | ~designated))
+        # Whoever leaves a tool's name for an object may have left its number too.
+        for row in np.flatnonzero(tables).tolist():
+            names = old["name"][row], new["name"][row]
+            is_default = all(names) or 0 <= ids[row] < FIRST_NUMBERS
+            weak[row] |= is_default and not any(map(plain_name, names))
         anonymous, other_name, clashing = np.zeros((3, len(ids)), bool)
         rows = np.flatnonzero(weak | _differ(old, new, "name"))
         for row, one, other in zip(rows, old["name"][rows], new["name"][rows], strict=True):
