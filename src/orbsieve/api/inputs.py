@@ -16,6 +16,7 @@ from orbsieve.catalog.merge import refuse_shared_labels
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import Primaries, Selectors
+from orbsieve.catalog.usage import passed_over
 from orbsieve.output.summary_text import caveat_warnings, counted, reading_warnings, short_time
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import OptionError, OrbsieveWarning
@@ -64,7 +65,7 @@ def load_inputs(
     if catalog is not sources:  # after the selection, so that a refusal is the only line
         announce_catalog(catalog)
     window = choose_window(catalog, start, days)
-    catalog = with_companions(catalog, window.start)
+    catalog = with_companions(_with_caveats(catalog, passed_over(catalog, window)), window.start)
     _log_warnings(line for line in caveat_warnings(catalog) if line not in said)
     if start is None and as_of is None and catalog.sources != ["synthetic"]:
         _warn_if_ended(window)
@@ -103,6 +104,8 @@ def gather(
         if catalog.rejected:
             raise catalog.rejected[0]
         refuse_shared_labels(catalog)
+    if chosen and (files := chosen.set_files):
+        catalog = replace(catalog, primary_files=files)
     return catalog, primary
 
 

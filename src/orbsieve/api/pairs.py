@@ -193,7 +193,10 @@ class FilterSettings:
         }
 
     def window_warning(self, window: Window) -> str | None:
-        if self.model == "fitted" or window.days <= self.buffers.days:
+        if self.model == "fitted":
+            is_void = self.buffers_name != "published" or self.degree != DEFAULT_DEGREE
+            return "--buffers and --degree count only for the zonal model" if is_void else None
+        if window.days <= self.buffers.days:
             return None
         return (
             f"the buffers were made for {self.buffers.days:g} days and the window is longer "

@@ -7,6 +7,8 @@ from orbsieve.support.times import from_us
 
 Kind = Literal["shared_label", "disagreement", "companion", "fleet"]
 
+NOTABLE_KM = 1.0  # between two element sets: what a good one errs by at its epoch
+
 
 class Caveat(NamedTuple):
     kind: Kind

@@ -14,8 +14,10 @@ _INTEGER = re.compile(r"([+-]?[0-9]{1,18})(?:\.00?)?")  # data frames turn 5 int
 _AROUND_A_NAME = ' \t,;|"'
 _NUMBER = "(id|no|nr|num|number|#)"
 _ID_HEADINGS = (
-    re.compile(f"(norad|ssc|scc|satcat)(cat|catalog|catalogue)?{_NUMBER}?s?"),
-    re.compile(f"(sat|satellite)?(cat|catalog|catalogue){_NUMBER}s?|sat(ellite)?(no|num|number)"),
+    re.compile(rf"(norad|ssc|scc|ssn|satcat)(cat|catalog|catalogue)?{_NUMBER}?s?(\(.*\))?"),
+    re.compile(
+        f"(sat|satellite)?(cat|catalog|catalogue){_NUMBER}s?|(sat|satellite|object)(no|num|number)"
+    ),
     re.compile("ids?"),
 )
 """Surest first: a bare `id` is often a row of the operator's own database."""
@@ -26,11 +28,12 @@ _GROUPED = re.compile(r"[0-9]{1,3}([,. ][0-9]{3})+")
 
 
 class Member(NamedTuple):
-    """An id, a designator, a name or a pattern, with its line and any name beside an id."""
+    """An id, a designator, a name or a pattern, with its line and any labels beside an id."""
 
     line: int
     term: str
     name: str = ""
+    designator: str = ""
 
 
 def parse_id(text: str) -> int | None:
@@ -100,13 +103,18 @@ def _is_heading(width: int, forms: tuple[re.Pattern[str], ...], cells: list[str]
 
 def _tabled(text: str, heading: Heading, source: str) -> Iterator[Member]:
     columns = _naming_columns(heading.cells)
-    names = list(_columns(heading.cells, (_NAME_HEADING,)))
+    labels = [
+        next(_columns(heading.cells, (form,)), None)
+        for form in (_NAME_HEADING, _DESIGNATOR_HEADING)
+    ]
     for line, cells in read_rows(text, heading, source):
         term = next((cells[at] for at in columns if cells[at]), None)
         if term is None:
             raise InputError(f"this row has no {heading.cells[columns[0]]}", source, line)
         term = _tidy(re.sub(r"^([0-9]+),00?$", r"\1", term))
-        yield Member(line, term, cells[names[0]] if names and _is_id(term) else "")
+        yield Member(
+            line, term, *("" if at is None or not _is_id(term) else cells[at] for at in labels)
+        )
 
 
 def _listed(number: int, line: str) -> list[Member]:

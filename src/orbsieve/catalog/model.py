@@ -90,6 +90,7 @@ class Catalog:
     caveats: tuple[Caveat, ...] = ()
     linked: frozenset[int] = frozenset()  # the objects whose records the user vouches for
     known_at: datetime | None = None  # if later records have been cut off
+    primary_files: tuple[str, ...] = ()  # whose element sets the user gave as primaries
     followed: Timeline | None = None  # by a run, where that is not what the epochs give
 
     __iter__ = None  # or Python would try the ids 0, 1, 2, ...
@@ -371,6 +372,6 @@ def _named(ephemeris: Ephemeris, name: str, designator: str) -> Ephemeris:
     own = ephemeris.designator
     return replace(
         ephemeris,
-        name=ephemeris.name or name,
+        name=(name if ephemeris.name in ("", ephemeris.source) else "") or ephemeris.name,
         designator=own if is_designator(own) else designator or own,
     )

@@ -14,7 +14,7 @@ from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.fleet import parse_id
 from orbsieve.catalog.fleet_files import FileReader, FleetList, FleetRecords
-from orbsieve.catalog.identity.labels import names_clash
+from orbsieve.catalog.identity.labels import is_designator, names_clash
 from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import ELEMENTS, Catalog, Selector, UnknownObjectError
 from orbsieve.support.arrays import Bools
@@ -71,17 +71,27 @@ class Primaries(NamedTuple):
         return _mask(catalog, self.terms, {ids[0]: ids for ids in shared if ids[0] >= 0})
 
     def caveats(self, catalog: Catalog) -> Iterator[Caveat]:
-        """A number beside another object's name may be a row of the operator's own table."""
+        """A number beside another object's labels may be a row of the operator's own table."""
         for source, members in (term for term in self.terms if isinstance(term, FleetList)):
-            names = dict(catalog.objects.select("id", "name").rows())
-            for line, term, name in members:
-                id = parse_id(term)
-                if id is not None and id in names and names_clash(name, names[id]):
+            known = {id: rest for id, *rest in catalog.objects["id", "name", "designator"].rows()}
+            for line, term, name, designator in members:
+                if (id := parse_id(term)) is None or id not in known:
+                    continue
+                own_name, own = known[id]
+                is_other = is_designator(designator) and is_designator(own) and designator != own
+                if is_other or names_clash(name, own_name):
+                    given, called = (designator, own) if is_other else (name, own_name)
                     text = (
-                        f"{source}, line {line}: {name} is given the number {id}, which the "
-                        f"catalogue calls {names[id]}; {object_name(id, names[id])} is screened"
+                        f"{source}, line {line}: {given} is given the number {id}, which the "
+                        f"catalogue calls {called}; {object_name(id, own_name)} is screened"
                     )
                     yield Caveat("fleet", (id,), text)
+
+    @property
+    def set_files(self) -> tuple[str, ...]:
+        """The files among them that hold element sets."""
+        files = (term.catalog for term in self.terms if isinstance(term, FleetRecords))
+        return tuple(name for each in files for name in each.element_sets["source"].unique())
 
 
 def matches(catalog: Catalog, term: str) -> Bools:
@@ -157,7 +167,7 @@ def _select_term(catalog: Catalog, term: str, claims: _Claims) -> Bools:
 def _listed(catalog: Catalog, fleet: FleetList, claims: _Claims) -> Bools:
     mask = np.zeros(len(catalog), dtype=bool)
     names = set(catalog.objects["name"].str.to_uppercase())
-    for line, term, name in fleet.members:
+    for line, term, name, _ in fleet.members:
         whole = f"{term} {name}"  # a name can begin with a number
         try:
             mask |= _select_term(catalog, whole if whole.upper() in names else term, claims)

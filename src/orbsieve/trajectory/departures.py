@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from orbsieve.catalog.caveats import distance, object_name
+from orbsieve.catalog.caveats import NOTABLE_KM, distance, object_name
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
-NOTABLE_KM = 1.0  # what a good element set errs by at its epoch
 _NAMED = 5
 
 
