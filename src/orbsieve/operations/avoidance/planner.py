@@ -102,7 +102,7 @@ class Planner:
             < (least_pc := pc.min(initial=1.0, where=pc > 0))
             < self._threats.pc.max()
         ):
-            yield f"the best on the map leaves about {least_pc:.0e}"
+            yield f"the best on the map leaves about {least_pc:.1e}"
         yield "a higher target, a shorter window or a smaller burn error leaves more room"
 
     def _survey(self, extent_km_s: float) -> None:
