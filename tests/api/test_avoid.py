@@ -212,17 +212,16 @@ def test_a_plain_answer_has_no_burn(others, options, status, words, tmp_path):
     result.write_report(tmp_path / "plan.html")
 
 
-def test_an_event_far_outside_any_usual_volume_counts(alone):
-    """Its path crosses the new one, but it is due there nine seconds late, give or take ten."""
-    row = first(alone)
-    burn_s = seconds(row["burn_time"])
-    met = crossing(after(FLIGHT(burn_s), burn_s, 39_000, dv_km_s(row)), -1.2, 0.0, 0.0)
-    late = ephemeris(3, "VAGUE", met, 39_009, (0.005, 75.0, 0.005))
-    result = avoid(THREAT, late)
-    vague = result.events.filter(pl.col("best_pc") > 1e-6, id_2=3)
-    assert vague["miss_km"].min() > 40
-    assert vague.join(result.burns, "choice", "semi").is_empty()
-    assert first(result)["dv_m_s"] > row["dv_m_s"] * 1.01
+def test_an_event_far_outside_any_usual_volume_counts(tmp_path):
+    """The other object is due nine seconds late, give or take ten."""
+    met = crossing(FLIGHT(39_000), -1.2, 0.0, 0.0)
+    late = ephemeris(3, "VAGUE", met, 39_009, (0.1, 75.0, 0.1))
+    result = avoid(late)
+    assert first(result)["miss_before_km"] > 40
+    path = result.write_ephemeris(tmp_path / "burn.oem")
+    wide = orbsieve.screen([catalog(late), path], threshold_km=1000, **WINDOW).events
+    assert wide["pc_total"].max() == pytest.approx(first(result)["pc_after"], rel=0.05)
+    assert wide["pc_total"].max() <= 1e-6
 
 
 def test_an_object_too_uncertain_to_judge_is_not_cleared_in_silence():
