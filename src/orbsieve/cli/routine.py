@@ -23,7 +23,10 @@ SCREEN = (
     "screen catalog.csv --primary fleet.txt --start {start} --uncertainty model.json "
     f"--screen-pc 1e-7 --track {STORE}"
 )
-ALERT = f"events {STORE} --since now -o events.csv --report report.html --fail-on red"
+ALERT = (
+    f"events {STORE} --primary fleet.txt --since now -o events.csv --report report.html "
+    "--fail-on red"
+)
 
 
 def show_routine(folder: Path, objects: int, seed: int) -> None:

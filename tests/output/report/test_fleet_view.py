@@ -73,6 +73,7 @@ def test_a_station_passes_once(view):
     page = view(None, write=orbsieve.screen(station(), START, 5, primaries=MINE).write_report)
     assert page.locator("tbody tr").count() == 1
     assert "+4 docked" in page.text_content("tbody")
+    assert "docked with 20 MODULE 20 and 3 more" in page.text_content("#next-events")
     assert "20 MODULE 20, 21 MODULE 21" in page.text_content("#facts")
     page.fill("#search", "#21")
     assert listed(page) == 1

@@ -90,10 +90,11 @@ def _primary_names(ids: Sequence[int], events: pl.DataFrame) -> list[str]:
     return [summary_text.object_name(id, names.get(id, stand_in)) for id in ids]
 
 
-def totals(events: pl.DataFrame) -> dict[str, Any]:
+def totals(events: pl.DataFrame, rows: pl.DataFrame) -> dict[str, Any]:
     """Docked pairs would take every record, so the least and the greatest are those of passes.
 
     The highest probability, where covariances give one, is that of any pair that is not docked.
+    The closest is that of all `rows`: in a stack it need not be the riskiest member's.
     """
     passing = pl.col("kind").ne_missing("slow")
     ranked = (
@@ -107,7 +108,7 @@ def totals(events: pl.DataFrame) -> dict[str, Any]:
         events=pl.len(),
         slow=(~passing).sum(),
         under_1_km=(passing & (pl.col("miss_km") < 1)).sum(),
-        closest_km=pl.col("miss_km").filter(passing).min(),
+        closest_km=rows.select(pl.col("miss_km").filter(passing).min()).to_series(),
     ).row(0, named=True)
 
 

@@ -81,7 +81,7 @@ def _write_page(
     counts = {"listed": len(listed), "complete_below_km": complete_below_km, "rows": len(rows)}
     content = {
         "run": run,
-        "totals": totals(events) | counts,
+        "totals": totals(events, rows) | counts,
         "levels": describe_levels(events, levels),
         "sources": sources,
         "histograms": charts,

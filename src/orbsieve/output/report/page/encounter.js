@@ -210,11 +210,9 @@ function drawSeparation(row) {
   const mostKm = Math.max(0.001, ...known.map(([, km]) => km));
   const y = distanceAxis(picture, box, mostKm);
   const [name, unitS] = timeUnit(lastS - firstS);
-  for (const value of multiples(
-    roundUp((lastS - firstS) / unitS / 3.5),
-    firstS / unitS,
-    lastS / unitS,
-  )) {
+  const round = roundUp((lastS - firstS) / unitS / 3.5);
+  const tickStep = round * unitS > Math.max(lastS, -firstS) ? round / 2 : round;
+  for (const value of multiples(tickStep, firstS / unitS, lastS / unitS)) {
     horizontalTick(picture, box, x(value * unitS), value ? `${plain(value)} ${name}` : "TCA");
   }
   if (run.threshold_km && run.threshold_km <= mostKm) {

@@ -28,6 +28,9 @@ function subject(search) {
 
 const muted = (words) => html("span", { class: "muted" }, words);
 
+const stackWords = ([first, ...rest]) =>
+  `docked with ${objectName(first)}${rest.length ? ` and ${rest.length} more` : ""}`;
+
 function eventCard(title, row, now, who, choose) {
   if (row === undefined)
     return html("div", { class: "next" }, html("small", {}, title), html("b", {}, "None"));
@@ -40,7 +43,7 @@ function eventCard(title, row, now, who, choose) {
     html("small", {}, title),
     html("b", {}, levelBadge(row), " ", timeLeft(row, now)),
     ...shown.map((object) => html("span", {}, ...objectLabel(object))),
-    ...stackTag(row).slice(1),
+    ...(members.has(row) ? [muted(stackWords(members.get(row)))] : []),
     muted(`${stamp(tcaMs(row), 16)} UTC`),
     muted(`${distance(column.miss_km[row])} · Pc ${pcWords(pcOf(row), column.level_basis[row])}`),
   );
