@@ -5,8 +5,8 @@ BIN := $(VENV)/bin
 .PHONY: demo test bounds lint docs floors benchmark
 
 demo: $(VENV)/.product
-	mkdir -p demo
-	$(BIN)/orbsieve demo -o demo/events.csv --report demo/report.html
+	rm -rf demo/history demo/events.db
+	$(BIN)/orbsieve demo --routine demo --objects 10000
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
