@@ -33,6 +33,7 @@ _SOCRATES = (
     "a table in SOCRATES' layout, which lacks the geometry of each conjunction; "
     "save the result without --format socrates"
 )
+_MARKS_OF_EDITING = (b'"', b",'", b", ", b" ,", b"\r", b"\t", b"\0")
 _SPELLINGS = {plain_name(name): name for name in EVENTS.types}
 
 
@@ -60,6 +61,8 @@ def read_table(path: str | PathLike[str]) -> pl.DataFrame:
             return typed(_read_parquet(data, source), source)
         if (pairs := _read_untouched_pairs(data)) is not None:
             return typed(pairs, source)
+        if (events := _read_untouched_events(data, source)) is not None:
+            return events
         text = decode(data, source)
         caveat = code_page_warning(data, text, source)
         del data
@@ -151,6 +154,20 @@ def _read_untouched_pairs(data: bytes) -> pl.DataFrame | None:
             pairs = pl.read_csv(data, schema=PAIRS.required)
             if not pairs.null_count().sum_horizontal().item():
                 return pairs
+    return None
+
+
+def _read_untouched_events(data: bytes, source: str) -> pl.DataFrame | None:
+    """In one pass, where there is nothing to tolerate. A fault is left to the tolerant reader."""
+    names = data[: data.find(b"\n")].decode(errors="replace").split(",")
+    is_ours = set(EVENTS.required) <= set(names) <= set(EVENTS.types)
+    if not is_ours or not data.isascii() or any(mark in data for mark in _MARKS_OF_EDITING):
+        return None
+    numeric = {name: kind for name, kind in EVENTS.types.items() if kind.is_numeric()}
+    with suppress(pl.exceptions.PolarsError, InputError):
+        cells = pl.read_csv(data, schema={name: numeric.get(name, pl.String()) for name in names})
+        if data.count(b",") == (len(names) - 1) * (len(cells) + 1):  # no row is cut short
+            return typed(cells.with_row_index(LINE), source)
     return None
 
 
