@@ -30,7 +30,7 @@ from avoidance_scenes import (
 )
 
 import orbsieve
-from orbsieve.api.avoidance_plan import planned_path
+from orbsieve.api.avoidance.plan import planned_path
 from orbsieve.operations.avoidance.burns import Burn
 from orbsieve.operations.avoidance.flight import flown
 from orbsieve.risk.uncertainty.models import uncertainty_model

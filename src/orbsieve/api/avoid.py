@@ -14,7 +14,7 @@ from orbsieve.api.arguments import (
     check_threads,
 )
 from orbsieve.api.avoidance import Avoidance
-from orbsieve.api.avoidance_sources import sorted_sources
+from orbsieve.api.avoidance.sources import sorted_sources
 from orbsieve.api.cdms import Paths, read_messages
 from orbsieve.api.inputs import Links
 from orbsieve.catalog.read import Source
@@ -141,7 +141,7 @@ def avoid(
             messages, _side(object), limits, Assumptions.of(hbr_m), strict, progress
         )
     else:
-        from orbsieve.api.avoidance_catalog import Given, from_catalog
+        from orbsieve.api.avoidance.catalog import Given, from_catalog
 
         if object is not None:
             raise OptionError("object is for CDMs alone; with a primary, it is the one that burns")

@@ -97,7 +97,9 @@ class Surroundings:
         ).select(*EVENTS, "exit", "slow")
         if not self.messages:
             return Assessment(table, encounters)
-        kept = Assessment(table, encounters).take(~are_among(encounters, self.messages.encounters))
+        # A message tells of one minimum, and a slow encounter has others.
+        replaced = are_among(encounters, self.messages.encounters) & ~table["slow"].to_numpy()
+        kept = Assessment(table, encounters).take(~replaced)
         told, moved = self.messages.on(self.plan, path)
         return Assessment(
             pl.concat([kept.table, told.select(table.columns)]), kept.encounters.joined(moved)

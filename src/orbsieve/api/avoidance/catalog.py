@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.api.arguments import DEFAULT_DAYS, Instant
-from orbsieve.api.avoidance import Avoidance
-from orbsieve.api.avoidance_plan import Plan, planned_path
-from orbsieve.api.avoidance_screens import CatalogScreens
+from orbsieve.api.avoidance.plan import Plan, planned_path
+from orbsieve.api.avoidance.result import Avoidance
+from orbsieve.api.avoidance.screens import CatalogScreens
 from orbsieve.api.cdms import read_messages
 from orbsieve.api.inputs import Links, load_inputs
 from orbsieve.catalog.model import Catalog
