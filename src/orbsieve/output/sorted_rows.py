@@ -143,15 +143,18 @@ class SortedRows:
     def _merged(self) -> Iterator[pl.DataFrame]:
         """Blocks are read in the order of their first rows, and no unread row precedes those."""
         order = self._arrange(pl.concat(self._firsts).with_row_index(_MARK))[_MARK].to_list()
-        per_batch = max(_BLOCKS_PER_BATCH, len(self._firsts))
+        per_batch = max(_BLOCKS_PER_BATCH // 2, len(self._firsts) // 4)
         waiting = self._held[0]
         for start in range(0, len(order), per_batch):
-            blocks = [self._read(self._blocks[k]) for k in order[start : start + per_batch]]
-            rows = pl.concat([waiting, *blocks])
-            mark = pl.int_range(pl.len()) == len(rows) - len(blocks[-1])
+            *blocks, last = (self._read(self._blocks[k]) for k in order[start : start + per_batch])
+            rows = pl.concat([waiting, *blocks, last], rechunk=True)
+            del blocks, waiting  # or the sort would hold every row three times
+            mark = pl.int_range(pl.len()) == len(rows) - len(last)
             rows = self._arrange(rows.with_columns(mark.alias(_MARK)))
             marks = rows.drop_in_place(_MARK)
             ready = marks.arg_true()[0] if marks.any() else len(rows)
             waiting = rows.slice(ready)
-            yield rows.head(ready)
+            yield rows[
+                pl.int_range(ready, eager=True)
+            ]  # a copy, which does not keep the rest alive
         yield waiting

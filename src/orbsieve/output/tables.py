@@ -24,6 +24,7 @@ SUFFIXES = (".csv", ".parquet", ".json")
 # A spreadsheet runs a cell that starts like this, and takes it as text after an apostrophe.
 # Text that has apostrophes there already gets one more, so that reading can undo it.
 FORMULA = r"['\s]*[=+\-@\t\r]"
+_PARQUET_GROUP_ROWS = 65_536  # Polars holds a few groups at a time
 _JSON_BATCH_ROWS = 100_000
 _TIMES = cs.datetime().cast(
     pl.Datetime("us")
@@ -122,7 +123,8 @@ def _write_parquet(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
         except BaseException as fault:  # Polars would turn it into an error of its own
             faults.append(fault)
 
-    register_io_source(batches, schema=first.schema).sink_parquet(file, metadata=metadata)
+    source = register_io_source(batches, schema=first.schema)
+    source.sink_parquet(file, metadata=metadata, row_group_size=_PARQUET_GROUP_ROWS)
     if faults:
         raise faults[0]
 
