@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 from ephemeris_files import START, nasa, sgp4_states
-from records import element_set, renewed
+from records import as_ephemeris, element_set, renewed
 
 from orbsieve import filter_pairs, read_catalog
 from orbsieve.api.inputs import load_inputs
@@ -46,3 +46,13 @@ def test_a_nameless_file_takes_the_name_of_the_object_that_it_is_linked_to(tmp_p
 def test_options_of_the_zonal_model_are_void_with_the_fitted_one():
     with pytest.warns(match="only for the zonal model"):
         filter_pairs(BOTH, START, 0.1, model="fitted", degree=3)
+
+
+@pytest.mark.parametrize(
+    ("name", "km", "told"), [("VISITOR", 3, 1), ("VISITOR", 0, 0), ("ONE", 3, 0)]
+)
+def test_an_ephemeris_that_takes_the_place_of_an_object_of_another_name(name, km, told):
+    sources = [BOTH, as_ephemeris(renewed(ONE, 0, km), "1", name)]
+    caveats = load_inputs(sources, START, 0.01).catalog.caveats
+    assert ["in place of 1 ONE" in caveat.text for caveat in caveats] == [True] * told
+    assert not load_inputs(sources, START, 0.01, links={"1": 1}).catalog.caveats

@@ -17,7 +17,7 @@ def test_info_shows_what_was_read(tmp_path, capsys):
     (folder / "b.csv").write_text(as_csv([old, MESSAGES[0], MESSAGES[0] | {"BSTAR": "?"}]))
     (folder / "c.oem").write_text(as_oem("UNKNOWN", "OUR PLAN"))
     assert not run(["info", str(folder), "--summary", str(tmp_path / "info.json")])
-    shown = capsys.readouterr().out
+    shown = " ".join(capsys.readouterr().out.split())  # where lines wrap depends on the path
     for words in (
         "5 objects",
         "1 more set aside",

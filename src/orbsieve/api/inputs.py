@@ -110,12 +110,13 @@ def gather(
 
 
 def with_companions(catalog: Catalog, near: datetime) -> Catalog:
-    """With a hint for each ephemeris that matches no object, yet flies with one."""
-    if not catalog.ephemerides or catalog.elements.is_empty():
+    """With a hint for each ephemeris that matches no object, yet flies with one, or the reverse."""
+    if not catalog.ephemerides or catalog.element_sets.is_empty():
         return catalog
-    from orbsieve.trajectory.companions import find_companions  # `info` may need no kernel
+    from orbsieve.trajectory import companions  # `info` may need no kernel
 
-    return _with_caveats(catalog, find_companions(catalog, to_us(near)))
+    finders = companions.find_companions, companions.find_usurpers
+    return _with_caveats(catalog, (each for find in finders for each in find(catalog, to_us(near))))
 
 
 def load_catalog(

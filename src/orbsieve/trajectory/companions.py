@@ -1,11 +1,13 @@
-"""Ephemerides that no label ties to the catalogue, and that fly with one of its objects."""
+"""Ephemerides that fly with an object under another label, or take its label under another name."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
-from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
+from orbsieve.catalog.caveats import NOTABLE_KM, Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.identity.labels import names_clash
 from orbsieve.catalog.joining import coasted, nearest_states
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Floats, Ints
@@ -39,6 +41,27 @@ def find_companions(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
             yield Caveat("companion", (id, ephemeris.id), text)
 
 
+def find_usurpers(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
+    """Near an object, a visitor under its number cannot be told from it under a name of its own."""
+    told = {*catalog.linked, *(id for caveat in catalog.caveats for id in caveat.ids)}
+    sets = catalog.history.filter(pl.col("id").is_in([e.id for e in catalog.ephemerides]))
+    names = dict(sets.sort("epoch").select("id", "name").rows())
+    renamed = [e for e in catalog.ephemerides if names_clash(e.name, names.get(e.id, ""))]
+    for time_us, group, own in _at_common_times([e for e in renamed if e.id not in told], near_us):
+        listed = Catalog.of(sets.filter(pl.col("id").is_in([e.id for e in group])))
+        states = Trajectories.of(listed, Window(from_us(time_us), _MOMENT_DAYS)).start_states()
+        for ephemeris, state in zip(group, own, strict=True):
+            apart_km = float(np.linalg.norm((states[listed.index_of(ephemeris.id)] - state)[:3]))
+            if apart_km > NOTABLE_KM:
+                text = (
+                    f"{ephemeris.name} in {ephemeris.source} is screened in place of "
+                    f"{object_name(ephemeris.id, names[ephemeris.id])}, whose label it has "
+                    f"({distance(apart_km)} apart at {minute(time_us)}); if they are two objects, "
+                    "give it a label of its own"
+                )
+                yield Caveat("disagreement", (ephemeris.id,), text)
+
+
 def _handle(ephemeris: Ephemeris) -> str:
     return str(ephemeris.id) if ephemeris.id >= 0 else ephemeris.name or ephemeris.designator
 
@@ -51,7 +74,7 @@ def _at_common_times(
         min(e.segments, key=lambda s: max(s.usable_us[0] - near_us, near_us - s.usable_us[1]))
         for e in ephemerides
     ]
-    from_us, to_us = np.array([segment.usable_us for segment in segments]).T
+    from_us, to_us = np.array([segment.usable_us for segment in segments]).reshape(-1, 2).T
     left = np.ones(len(segments), bool)
     for _ in range(_MOST_TIMES):
         if not left.any():

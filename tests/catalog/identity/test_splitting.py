@@ -216,3 +216,8 @@ def test_neighbours_under_a_default_label_are_no_revised_plan(label, name, made,
 def test_two_nameless_objects_in_one_message_are_both_kept():
     one, other = (as_ephemeris(element_set(1, node_deg=n), "UNKNOWN", "TBA") for n in (0.0, 9.0))
     assert len(read_catalog(one + other[other.index("META_START") :])) == 2
+
+
+def test_two_designators_under_a_placeholder_are_two_objects():
+    one = element_set(99999, "CUBE", "2025-001A")
+    assert len(read_catalog(one, renewed(one, 1, 2.0, designator="2025-001B"))) == 2

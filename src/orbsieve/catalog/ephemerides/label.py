@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from orbsieve.catalog.elements.tle_layout import parse_alpha_5
 from orbsieve.support.errors import InputError
 from orbsieve.support.text import without_controls
 
@@ -66,7 +67,7 @@ def file_label(source: str) -> Label:
     found = _match_file_name(source)
     if not found:
         return Label()
-    number = found["number"].lstrip("0")
+    number = str(parse_alpha_5(found["number"]) or found["number"].lstrip("0"))
     return Label.of(found["name"] or "", number, number)
 
 

@@ -17,12 +17,13 @@ from orbsieve.catalog.ephemerides.messages import (
     read_time_system,
 )
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.ephemerides.oem_xml import COVARIANCE_UNITS, STATE_UNITS, Triangles, xml_data
+from orbsieve.catalog.ephemerides.oem_xml import COVARIANCE_UNITS, Triangles, xml_data
 from orbsieve.catalog.ephemerides.scanner import EPOCH, FRAME, TIMED
 from orbsieve.catalog.ephemerides.segments import build_ephemeris
 from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
 from orbsieve.catalog.ephemerides.state_tables import Table, cut_short, read_covariances
 from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator, plain_name
+from orbsieve.ccsds.cdm.model import STATE_UNITS
 from orbsieve.ccsds.fields import COMMENT, DATA, Block, Field, quoted, split_at
 from orbsieve.support.errors import InputError
 

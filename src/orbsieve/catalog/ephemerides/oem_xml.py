@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from orbsieve.catalog.ephemerides.sheet import Rows, Sheet
+from orbsieve.ccsds.cdm.model import STATE_UNITS
 from orbsieve.ccsds.fields import Block, Field, split_at, split_unit
 
-STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
 COVARIANCE_UNITS = {
     f"C{row}_{column}": "km**2" + ("", "/s", "/s**2")[f"{row}{column}".count("DOT")]
     for count, row in enumerate(STATE_UNITS, 1)
@@ -60,7 +60,8 @@ def condensed(text: str) -> str:
 
 def xml_data(fields: list[Field], source: str) -> tuple[Rows, Triangles]:
     """The states and the covariances of a segment."""
-    states, matrices = [], defaultdict(list)
+    states: list[Field] = []
+    matrices: dict[str, list[Field]] = defaultdict(list)
     for run in split_at(fields, {_STATE, _MATRIX})[1:]:
         key, words, line = run[0]
         if words:

@@ -46,7 +46,11 @@ def read_space_force(text: str, first_line: int, source: str) -> Ephemeris:
     warnings = cut_short(states.times_us, _header_us(header, "ephemeris_stop"), "ephemeris_stop")
     covariances: list[Run] = []
     if len(triangles.lines):
-        frame = re.sub(r"(?i)^MEME$", setting.frame, above[-1][1]) if above else ""
+        frame = (
+            re.sub(r"(?i)^MEME$", setting.frame, above[-1][1].split(":")[-1].strip())
+            if above
+            else ""
+        )
         covariances = read_covariances(triangles, frame, setting, source, warnings)
     table = Table(states, setting, first_line, covariances)
     created_us = _header_us(header, "created")

@@ -18,6 +18,7 @@ _ORBIT_AXES = {
     **dict.fromkeys(("RTN", "RIC", "RSW", "QSW", "UVW", "RSW_INERTIAL"), "RIC"),
     **dict.fromkeys(("TNW", "TNW_INERTIAL"), "TNW"),
 }
+_ROTATING_AXES = {"RSW_ROTATING": "RIC", "TNW_ROTATING": "TNW"}
 _VARIANCES = np.flatnonzero(np.equal(*LOWER_TRIANGLE))
 
 
@@ -64,6 +65,9 @@ def read_covariances(
     A triangle of six numbers is that of the position, and gets zeros for the velocity.
     """
     axes = frame_named(name) or _ORBIT_AXES.get(name.upper())
+    if not axes and (axes := _ROTATING_AXES.get(name.upper())):
+        warnings.append(f"of covariances in {name}, only that of the position is used")
+        rows = rows._replace(values=rows.values[:, :6])
     if not axes:
         warnings.append(f"covariances in the frame {quoted(name)} are not supported, nor used")
     if not axes or not len(rows.lines):

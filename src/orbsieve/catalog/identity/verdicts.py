@@ -103,7 +103,7 @@ class Claims:
             | (at_odds & ~np.where(at_once, close, states.follows))
             | (labels.other_designator & labels.clashing_names & ~close)
             | (at_once & ~revised & ~states.follows & ~misfit)
-            | (labels.weak & labels.other_name)
+            | (labels.weak & (labels.other_name | labels.other_designator))
             | (labels.weak & (labels.anonymous | (at_once & tables & ~revised)) & unproven)
         )
         # An ephemeris takes a set's place for all time, so less is let pass between those.
@@ -174,10 +174,10 @@ class _Labels(NamedTuple):
         made_up = new["designator"].str.contains(PLACEHOLDER_DESIGNATOR).to_numpy()
         weak = is_placeholder(ids) | ((ids < 0) & (made_up | ~designated))
         # Whoever leaves a tool's name for an object may have left its number too.
-        for row in np.flatnonzero(tables).tolist():
-            names = old["name"][row], new["name"][row]
-            is_default = all(names) or 0 <= ids[row] < FIRST_NUMBERS
-            weak[row] |= is_default and not any(map(plain_name, names))
+        for pair in np.flatnonzero(tables).tolist():
+            names = old["name"][pair], new["name"][pair]
+            is_default = all(names) or 0 <= ids[pair] < FIRST_NUMBERS
+            weak[pair] |= is_default and not any(map(plain_name, names))
         anonymous, other_name, clashing = np.zeros((3, len(ids)), bool)
         rows = np.flatnonzero(weak | _differ(old, new, "name"))
         for row, one, other in zip(rows, old["name"][rows], new["name"][rows], strict=True):
