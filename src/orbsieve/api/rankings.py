@@ -7,13 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from orbsieve.api.run import run_screening
+from orbsieve.api.run import collect, job_for
 from orbsieve.api.screen import screen
 from orbsieve.api.settings import Settings
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.uncertainty.learned.model import LearnedUncertainty
 from orbsieve.screening.execution import Execution
+from orbsieve.screening.pipeline import stream_conjunctions
 from orbsieve.support.times import Window
+from orbsieve.trajectory.trajectories import Trajectories
 
 WINDOW = timedelta(hours=6)
 CLOSE_KM = 1.0
@@ -44,9 +46,11 @@ def ranks_of_later_passes(
     window = Window(start, WINDOW / timedelta(days=1))
 
     def passes(catalog: Catalog, **options: Any) -> pl.DataFrame:
-        given = _DEFAULTS | {"hbr_m": HBR_M, "exclude_slow": True} | options
-        result = run_screening(catalog, window, Settings.of(given), None, Execution(threads))
-        return result.events.select("id_1", "id_2", "tca")
+        """Of a catalogue with one set in force for each object, and without a word."""
+        settings = Settings.of(_DEFAULTS | {"hbr_m": HBR_M, "exclude_slow": True} | options)
+        job = job_for(catalog, Trajectories.of(catalog, window, threads), settings, None)
+        batches = ((job, found) for found in stream_conjunctions(job, Execution(threads)))
+        return collect(catalog, settings, batches, threads).events.select("id_1", "id_2", "tca")
 
     def leading(name: str, values: tuple[float, ...], **options: Any) -> pl.DataFrame:
         for value in values:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
+from orbsieve.catalog.ephemerides.model import Covariances, Ephemeris, Segment
+from orbsieve.ccsds.cdm.model import UNKNOWN_SIGMA_KM
 from orbsieve.earth.constants import MU_KM3_S2
-from orbsieve.earth.frames import ric_axes
+from orbsieve.earth.frames import for_states, ric_axes, transform
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.trajectory.tables.covariance import interpolate_covariances
 from orbsieve.trajectory.tables.packed import segment_states
@@ -26,26 +27,35 @@ def tabulated_sigmas_km(ephemeris: Ephemeris, edges_us: Ints) -> Tabulated:
     most_km, lacking = np.zeros((len(edges_us) - 1, 3)), np.zeros(len(edges_us) - 1, bool)
     coarse = False
     for segment in ephemeris.segments:
-        if not len(times_us := _times_us(segment, edges_us)):
+        given, between_us = _looked_at(segment, edges_us)
+        times_us = np.concatenate([given.times_us, between_us])
+        if not len(times_us):
             continue
         states = segment_states(segment, times_us)
-        given = interpolate_covariances([(ephemeris, np.arange(len(states)))], times_us, states)
-        sigmas_km = ANY_CORRELATION * _sigmas_km(given.ric, states)
+        at_given, between = np.split(states, [len(given)])
+        wanted = [(ephemeris, np.arange(len(between)))]
+        blends = interpolate_covariances(wanted, between_us, between)
+        ric = transform(for_states(ric_axes(at_given)), given.teme(np.arange(len(given)), at_given))
+        widest_km2 = ric.diagonal(axis1=1, axis2=2)[:, :3].max(axis=1, initial=0.0)
+        ric[(widest_km2 == 0) | (widest_km2 > UNKNOWN_SIGMA_KM**2)] = np.nan
+        sigmas_km = ANY_CORRELATION * _sigmas_km(np.concatenate([ric, blends.ric]), states)
         for side in ("left", "right"):  # an edge belongs to both its bins
             bins = np.searchsorted(edges_us[1:-1], times_us, side)  # type: ignore[call-overload]
             np.fmax.at(most_km, bins, sigmas_km)
             lacking[bins[np.isnan(sigmas_km[:, 0])]] = True
-        coarse |= bool(given.coarse.any())
+        coarse |= bool(blends.coarse.any())
     return Tabulated(most_km, lacking, coarse)
 
 
-def _times_us(segment: Segment, edges_us: Ints) -> Ints:
-    """Those of the given covariances, between which others are blends, and a grid."""
-    first_us, last_us = segment.usable_us
-    grid_us = np.arange(edges_us[0], edges_us[-1] + 1, STEP_US)
-    times_us = np.unique([*grid_us, *segment.covariances.times_us, first_us, last_us - 1])
-    inside = (max(first_us, edges_us[0]) <= times_us) & (times_us < last_us)
-    return np.asarray(times_us[inside & (times_us <= edges_us[-1])], np.int64)
+def _looked_at(segment: Segment, edges_us: Ints) -> tuple[Covariances, Ints]:
+    """The given covariances, and times at the bins' edges and wherever those are far apart."""
+    first_us = max(segment.usable_us[0], edges_us[0])
+    last_us = min(segment.usable_us[1] - 1, edges_us[-1])
+    given = segment.covariances.between(first_us, last_us)
+    grid_us = np.arange(edges_us[0], edges_us[-1], STEP_US)
+    is_bare = np.diff(np.searchsorted(given.times_us, [grid_us, grid_us + STEP_US]), axis=0)[0] == 0
+    times_us = np.concatenate([grid_us[is_bare], edges_us, [first_us, last_us]])
+    return given, np.unique(times_us[(first_us <= times_us) & (times_us <= last_us)])
 
 
 def _sigmas_km(ric: Floats, states: Floats) -> Floats:
@@ -56,7 +66,7 @@ def _sigmas_km(ric: Floats, states: Floats) -> Floats:
     axis_km = 1 / np.abs(2 / radius_km - (rising**2 + ahead**2) / MU_KM3_S2)
 
     def sigma(weights: Floats) -> Floats:
-        return np.asarray(np.sqrt(np.abs(np.einsum("in,nij,jn->n", weights, ric, weights))))
+        return np.asarray(np.sqrt(np.abs(np.vecdot(weights.T, np.matvec(ric, weights.T)))))
 
     axes = np.eye(6)[..., None] + zero
     up = axes[0] - rising / ahead * axes[1]

@@ -1,0 +1,47 @@
+"""Forecasts of errors and passes, scored against later sets."""
+
+import json
+
+import polars as pl
+import pytest
+
+import orbsieve
+from orbsieve import Catalog, OptionError
+from orbsieve.catalog.elements.write import write_catalog
+from orbsieve.cli.main import run
+
+AS_OF = "2025-12-28T12:00"
+
+
+def test_a_learned_model_is_calibrated_where_the_typical_one_is_not():
+    found = orbsieve.backtest(orbsieve.synthetic_history(3000, 5), AS_OF, 3, start="2025-12-29", top=40)  # fmt: skip
+    scores = found.coverage.filter(pl.col("errors") > 300, pl.col("age_days") > 0, grouping="record")
+    off = {name: (scores.filter(model=name)["within_1"] - 0.68).abs() for name in scores["model"]}
+    assert len(off["learned"]) >= 12
+    assert off["learned"].max() < 0.1 < off["typical"].max()
+    assert found.passes["ranking"].to_list() == ["closest", "typical", "learned"]
+    assert found.passes["caught"][2] > 0
+    assert "not the truth" in found.summary["warnings"][0]
+
+
+def test_the_command_writes_tables_the_model_and_figures(tmp_path, capsys):
+    write_catalog(Catalog(orbsieve.synthetic_history(300).element_sets), sets := tmp_path / "h.csv")
+    folder = tmp_path / "scores"
+    assert run(["backtest", str(sets), "--as-of", AS_OF, "--days", "1", "-o", str(folder)]) == 0
+    assert "within 1, 2 and 3 sigmas" in capsys.readouterr().out
+    figures = json.loads((folder / "summary.json").read_text())["figures"]
+    assert "tails.png" in figures
+    assert all((folder / name).stat().st_size for name in (*figures, "model.json", "coverage.csv"))
+
+
+@pytest.mark.parametrize(
+    ("as_of", "options", "cause"),
+    [
+        ("2026-01-02", {}, "no object has a set from the 5 days after"),
+        ("2025-01-01", {}, "every record is from after"),
+        (AS_OF, {"start": "2025-12-01"}, "between the forecast and the history's end"),
+    ],
+)
+def test_refusals(as_of, options, cause):
+    with pytest.raises(OptionError, match=cause):
+        orbsieve.backtest(orbsieve.synthetic_history(50), as_of, **options)
