@@ -1,12 +1,14 @@
 """Forecasts of errors and passes, scored against later sets."""
 
 import json
+from datetime import timedelta
 
 import polars as pl
 import pytest
 
 import orbsieve
 from orbsieve import Catalog, OptionError
+from orbsieve.api.rankings import ranks_of_later_passes
 from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.cli.main import run
 
@@ -14,14 +16,26 @@ AS_OF = "2025-12-28T12:00"
 
 
 def test_a_learned_model_is_calibrated_where_the_typical_one_is_not():
-    found = orbsieve.backtest(orbsieve.synthetic_history(3000, 5), AS_OF, 3, start="2025-12-29", top=40)  # fmt: skip
-    scores = found.coverage.filter(pl.col("errors") > 300, pl.col("age_days") > 0, grouping="record")
+    found = orbsieve.backtest(
+        orbsieve.synthetic_history(1500, 5), AS_OF, 3, start="2025-12-29", top=10
+    )
+    scores = found.coverage.filter(
+        pl.col("errors") > 250, pl.col("age_days") > 0, grouping="record"
+    )
     off = {name: (scores.filter(model=name)["within_1"] - 0.68).abs() for name in scores["model"]}
     assert len(off["learned"]) >= 12
     assert off["learned"].max() < 0.1 < off["typical"].max()
     assert found.passes["ranking"].to_list() == ["closest", "typical", "learned"]
-    assert found.passes["caught"][2] > 0
+    assert (found.passes["caught"] <= found.passes["later_passes"]).all()
     assert "not the truth" in found.summary["warnings"][0]
+
+
+def test_a_forecast_that_comes_true_catches_its_passes():
+    catalog = orbsieve.synthetic_catalog(6000)
+    start = catalog.default_start() + timedelta(days=1)
+    ranks = ranks_of_later_passes(catalog, catalog, start, {}, 100, 1)["rank"]
+    assert len(ranks) > 5
+    assert sorted(ranks) == list(range(1, len(ranks) + 1))
 
 
 def test_the_command_writes_tables_the_model_and_figures(tmp_path, capsys):

@@ -34,7 +34,9 @@ def test_a_long_lead_is_no_radial_error(history):
     one = history.elements.filter(pl.col("eccentricity") > 0.5).head(1)
     ahead = one.with_columns(pl.col("mean_anomaly_deg") + 0.5)
     both = History.of(pl.concat([one, ahead]))
-    found = both.differences(np.array([0]), np.array([1]), both.time_at_s(np.radians(one["perigee_deg"][0] + 60)))  # fmt: skip
+    found = both.differences(
+        np.array([0]), np.array([1]), both.time_at_s(np.radians(one["perigee_deg"][0] + 60))
+    )
     assert found.in_track[0] > 50
     assert found.height[0] > 50
     assert abs(found.radial[0]) < 0.1
@@ -45,7 +47,9 @@ def test_manoeuvres_are_told_from_behaviour_alone(history, model):
     flags = model.objects["manoeuvres"].fill_null(False)
     assert flags.filter(burns).mean() > 0.85
     assert flags.filter(~burns).mean() < 0.01
-    nameless = Catalog.of(history.element_sets.with_columns(name=pl.lit(""), id=pl.col("id") + 9000))
+    nameless = Catalog.of(
+        history.element_sets.with_columns(name=pl.lit(""), id=pl.col("id") + 9000)
+    )
     again = orbsieve.learn_uncertainty(nameless).objects
     assert again.drop("identity").equals(model.objects.drop("identity"))
 
@@ -61,7 +65,9 @@ def test_one_bad_set_is_no_manoeuvre_and_moves_no_sigma_far(history, model):
 
 def test_nothing_after_the_forecast_is_learned_from(history):
     time = "2025-12-28"
-    cut, whole = (orbsieve.learn_uncertainty(each, as_of=time) for each in (history.as_of(time), history))  # fmt: skip
+    cut, whole = (
+        orbsieve.learn_uncertainty(each, as_of=time) for each in (history.as_of(time), history)
+    )
     assert cut.objects.equals(whole.objects)
     assert whole.basis.last_epoch.isoformat() < time
 
@@ -79,7 +85,10 @@ def test_covariances_are_definite_grow_and_keep_their_floor(history, model):
     scales = np.sqrt(found.diagonal(axis1=1, axis2=2))
     assert np.linalg.eigvalsh(found / scales[:, None] / scales[:, :, None]).min() > 0
     ids = history.elements.filter(pl.col("eccentricity") < 0.01)["id"].to_numpy()[:100]
-    assert np.nanmin(sigmas(history, ids, LATER, model)[:, 1] / sigmas(history, ids, NOW, model)[:, 1]) > 0.97  # fmt: skip
+    assert (
+        np.nanmin(sigmas(history, ids, LATER, model)[:, 1] / sigmas(history, ids, NOW, model)[:, 1])
+        > 0.97
+    )
     floored = orbsieve.learn_uncertainty(history, floor_km="0.1,0.47,0.13")
     assert (np.nanmin(sigmas(history, ids, NOW, floored), axis=0) > [0.099, 0.46, 0.128]).all()
 
@@ -117,12 +126,15 @@ def test_events_cdms_and_ephemerides_have_the_same_covariance(history, model, tm
         path = orbsieve.write_ephemeris(history, 7, tmp_path / name, LATER, 0.1, uncertainty=model)
         assert "assumed" in path.read_text().lower()
         at = f"{LATER}T01:00:20"
-        np.testing.assert_allclose(sigmas(path, 7, at, None), sigmas(history, 7, at, model), rtol=0.02)
+        np.testing.assert_allclose(
+            sigmas(path, 7, at, None), sigmas(history, 7, at, model), rtol=0.02
+        )
 
 
 def test_the_command_writes_a_file_that_gives_the_same_errors(history, tmp_path):
     write_catalog(Catalog(history.select(*range(1, 200)).element_sets), sets := tmp_path / "h.csv")
-    assert run(["uncertainty", str(sets), "-o", str(path := tmp_path / "model.json")]) == 0
+    path = tmp_path / "model.json"
+    assert run(["uncertainty", str(sets), "-o", str(path)]) == 0
     assert json.loads(path.read_text())["format_version"] == 1
     direct = sigmas(history, [1, 2, 300], LATER, orbsieve.learn_uncertainty(sets))
     np.testing.assert_array_equal(sigmas(history, [1, 2, 300], LATER, str(path)), direct)

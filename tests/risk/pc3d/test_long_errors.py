@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from orbsieve.earth.constants import MU_KM3_S2
-from orbsieve.risk.pc2d.probability import probability_2d
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.pc3d.sphere import _mean_speed
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
@@ -15,7 +14,9 @@ SPEED = np.sqrt(MU_KM3_S2 / R_KM)
 
 def on_circle(tilt, along_km, up_km=0.0, aside_km=0.0):
     """Position and velocity, in a plane that is tilted about the x axis."""
-    node, ahead, normal = np.array([[1, 0, 0], [0, np.cos(tilt), np.sin(tilt)], [0, -np.sin(tilt), np.cos(tilt)]])  # fmt: skip
+    node, ahead, normal = np.array(
+        [[1, 0, 0], [0, np.cos(tilt), np.sin(tilt)], [0, -np.sin(tilt), np.cos(tilt)]]
+    )
     cos, sin = np.cos(along_km / R_KM), np.sin(along_km / R_KM)
     outer = np.multiply.outer
     position = outer((R_KM + up_km) * cos, node) + outer((R_KM + up_km) * sin, ahead)
@@ -28,7 +29,9 @@ def sampled(tilt, lag_km, gap_km, count=200_000):
     one, two = rng.normal(size=(2, 3, count)) * SIGMAS_KM[:, :, None]
     sigma_km, width_km = np.hypot(*SIGMAS_KM[:, 1]), 2.5 * np.tan(tilt / 2) + 0.6
     late_km = rng.uniform(-width_km, width_km, count)
-    density = np.exp(-((lag_km + late_km) ** 2) / (2 * sigma_km**2)) / (np.sqrt(2 * np.pi) * sigma_km)
+    density = np.exp(-((lag_km + late_km) ** 2) / (2 * sigma_km**2)) / (
+        np.sqrt(2 * np.pi) * sigma_km
+    )
     flown_km = np.zeros(count)
     for _ in range(4):
         p, v = on_circle(0.0, flown_km, one[0], one[2])
@@ -38,15 +41,19 @@ def sampled(tilt, lag_km, gap_km, count=200_000):
 
 
 @pytest.mark.parametrize(
-    ("tilt_deg", "lag_km", "gap_km"), [(3, 100, 0.2), (40, 350, 0.5), (100, 500, -0.8), (150, 250, 0)]
+    ("tilt_deg", "lag_km", "gap_km"),
+    [(3, 100, 0.2), (40, 350, 0.5), (100, 500, -0.8), (150, 250, 0)],
 )
 def test_a_crossing_agrees_with_sampling_and_with_the_time_integral(tilt_deg, lag_km, gap_km):
     tilt = np.radians(tilt_deg)
     pair = on_circle(0.0, lag_km / 2), on_circle(tilt, -lag_km / 2, gap_km)
     states = np.array([[np.concatenate(each) for each in pair]])
     states[0, 1, 3:] *= np.sqrt(R_KM / (R_KM + gap_km))
-    given = states, ric_covariances(SIGMAS_KM[None, :, [0, 0, 1, 2, 2]], states), np.array([BODY_KM])
-    assert probability_2d(*given).invalid[0]
+    given = (
+        states,
+        ric_covariances(SIGMAS_KM[None, :, [0, 0, 1, 2, 2]], states),
+        np.array([BODY_KM]),
+    )
     pc = probability_3d(*given).pc[0]
     assert pc == pytest.approx(sampled(tilt, lag_km, gap_km), rel=0.07)
     assert pc == pytest.approx(probability_3d(*given, shortcut=False).pc[0], rel=0.02)

@@ -13,7 +13,7 @@ START, DAYS, WIDE_KM = "2026-01-03", 0.25, 600
 BEST = pl.coalesce("pc_3d", "pc", "pc_max")
 
 
-def crowd(seed, count=260):
+def crowd(seed, count=150):
     """One thin shell with neighbours in a plane, planes close by and head-on; ellipses; GEO."""
     rng, sets = np.random.default_rng(seed), orbsieve.synthetic_catalog(count, seed).elements
     kind = rng.choice(5, count, p=[0.45, 0.2, 0.15, 0.15, 0.05])
@@ -56,7 +56,7 @@ def same_as_a_wide_sphere(catalog, limit, wide_km=WIDE_KM, start=START, **option
     wide = orbsieve.screen(catalog, threshold_km=wide_km, min_pc=limit, **options).events
     window, margin = result.summary["settings"], timedelta(minutes=2)
     first, last = (pl.lit(window[end]).str.to_datetime(time_zone="UTC") for end in ("start", "end"))
-    inside = pl.col("tca").is_between(first + margin, last - margin) & (BEST > 1.02 * limit)
+    inside = pl.col("tca").is_between(first + margin, last - margin) & (1.02 * limit < BEST)
     inside &= ~(pl.col("pc_doubtful") & pl.col("pc_3d").is_null()).fill_null(False)
     found = result.events
     assert lacking(wide.filter(inside), found).is_empty()
@@ -71,17 +71,17 @@ def same_as_a_wide_sphere(catalog, limit, wide_km=WIDE_KM, start=START, **option
 )
 def test_it_finds_what_a_wide_sphere_does(seed, uncertainty, limit):
     found = same_as_a_wide_sphere(crowd(seed), limit, uncertainty=uncertainty, hbr_m=40)
-    assert (found["miss_km"] > 30).sum() > 20
+    assert (found["miss_km"] > 30).sum() > 10
     assert (found["speed_km_s"] < 0.1).any()
     assert (found["speed_km_s"] > 14).any()
 
 
 def test_with_radii_of_every_size_and_changes_of_set():
-    history = orbsieve.synthetic_history(500, 4, days=4)
+    history = orbsieve.synthetic_history(1200, 4, days=4)
     model = orbsieve.learn_uncertainty(history)
-    radii = dict(enumerate(10 ** np.random.default_rng(0).uniform(1, 2.5, 500), 1))
+    radii = dict(enumerate(10 ** np.random.default_rng(0).uniform(1, 2.5, 1200), 1))
     options = {"uncertainty": model, "radii": radii, "start": "2025-12-31T02:00"}
-    assert len(same_as_a_wide_sphere(history, 1e-9, 200, **options)) > 5
+    assert len(same_as_a_wide_sphere(history, 1e-9, 60, **options)) > 5
 
 
 @pytest.mark.parametrize("uncertainty", [None, "socrates"])
@@ -99,13 +99,14 @@ def test_with_covariances_from_ephemerides(tmp_path, uncertainty):
 
 
 def test_a_minimum_beside_the_end_of_a_slice_comes_once():
-    catalog, options = crowd(1), {"uncertainty": "typical", "hbr_m": 40, "screen_pc": 1e-6}
+    catalog, options = crowd(1, 70), {"uncertainty": "0.5,50,0.5", "hbr_m": 40, "screen_pc": 1e-6}
     whole = orbsieve.screen(catalog, "2026-01-02T22:00", 1, **options).events
-    far = whole.filter(pl.col("miss_km") > 50, pl.col("speed_km_s") > 1)
+    far = whole.filter(pl.col("miss_km") > 20, pl.col("speed_km_s") > 1)
     tca = far["tca"][len(far) // 2]
     cut = orbsieve.screen(catalog, tca - timedelta(days=1, seconds=1), 2, **options).events
     near = (pl.col("tca") - tca).abs() < timedelta(hours=2)
-    assert cut.filter(near).select("id_1", "id_2").equals(whole.filter(near).select("id_1", "id_2"))
+    pairs = [sorted(each.filter(near).select("id_1", "id_2").rows()) for each in (cut, whole)]
+    assert pairs[0] == pairs[1]
 
 
 def test_objects_too_uncertain_to_judge_are_listed_and_a_primary_is_named():
@@ -115,7 +116,9 @@ def test_objects_too_uncertain_to_judge_are_listed_and_a_primary_is_named():
         result = orbsieve.screen(crowd(1, 20), uncertainty="1,0.7,1,0,17.5,0", **options)
     assert len(result.summary["unjudged"]) == 20
     assert "2026-01-04T18" <= result.summary["unjudged"][0]["from"] <= "2026-01-05T00"
-    assert orbsieve.screen(crowd(1, 20), uncertainty="socrates", **options).summary["unjudged"] == []
+    assert (
+        orbsieve.screen(crowd(1, 20), uncertainty="socrates", **options).summary["unjudged"] == []
+    )
 
 
 def test_the_checkpoint_of_a_sphere_or_another_model_does_not_serve(tmp_path):

@@ -26,8 +26,10 @@ def behaviours(history: History) -> Ints:
     rows, firsts = np.arange(len(history)), history.firsts
     one, two, three = (np.maximum(rows - back, firsts) for back in (1, 2, 3))
     changed = _changed(history, one, rows)
-    lasting = changed[one] & _changed(history, two, rows) & _changed(history, three, one)
-    evidence = np.cumsum(changed.astype(np.int64) + lasting)
+    over_two = _changed(history, two, rows)
+    lasting = changed[one] & over_two & _changed(history, three, one)
+    undoing = changed[one] & ~over_two
+    evidence = np.cumsum((changed & ~undoing).astype(np.int64) + lasting)
     seen = evidence - evidence[firsts] >= 2
     # One change that may yet prove to be a bad set leaves the question open.
     open_question = (rows - firsts < WATCHED_SETS - 1) | changed
