@@ -10,12 +10,16 @@ from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.columns import COVARIANCE_COLUMNS, MANOEUVRE_COLUMNS, SIGMA_COLUMNS
 from orbsieve.risk.pc2d.maximum import maximum_probability
 from orbsieve.risk.ranking import DOCKED, UNRESOLVED, best_pc
-from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS
+from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS, SOURCES
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.risk.uncertainty.sources import beyond_ages
 from orbsieve.support.arrays import Floats
 
 _LISTED_IDS = 5
+_FROM_RADAR = (
+    "a radius is inferred from a radar cross-section, which understates an object with panels or "
+    "booms"
+)
 
 
 def with_probabilities(
@@ -79,8 +83,7 @@ def risk_warnings(
         "counts instead": pl.col("covariance_coarse"),
         "the 2-D method is not valid and the 3-D one has no value, so pc_max counts instead, and "
         "no least probability drops them": UNRESOLVED & ~DOCKED,
-        "a radius is inferred from a radar cross-section, which understates an object with "
-        "panels or booms": pl.col("hbr_source").str.contains(FROM_RCS, literal=True),
+        _FROM_RADAR: pl.col("hbr_source").str.contains(FROM_RCS, literal=True),
     }
     if model and math.isfinite(model.greatest_age_days):
         ages = pl.max_horizontal(pl.col("age_1_days", "age_2_days").abs())
@@ -90,4 +93,13 @@ def risk_warnings(
     for text, count in zip(counted, counts, strict=True):
         if count:
             warnings.append(f"in {count:,} of {total:,} conjunctions {text}")
+        elif text == _FROM_RADAR and _has_radar_sizes(catalog, assumptions):
+            # A cut-off may have dropped an event for that very reason.
+            warnings.append(f"for some objects {text}")
     return warnings
+
+
+def _has_radar_sizes(catalog: Catalog, assumptions: Assumptions) -> bool:
+    if assumptions.known_sizes.is_empty():
+        return False
+    return SOURCES.index(FROM_RCS) in assumptions.sizes(catalog)["source"]
