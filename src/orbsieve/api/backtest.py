@@ -157,7 +157,7 @@ def backtest(
     for caveat in caveats:
         log.warning(caveat)
     scored = errors.filter(model="learned", axis="radial")
-    summary = {
+    summary: dict[str, Any] = {
         **{"as_of": time, "days": days, "top": top, "close_km": CLOSE_KM, "floor_km": floor},
         **{"objects": scored["id"].n_unique(), "later_sets": len(scored), "model": str(model)},
         "warnings": [*reading_warnings(catalog), *caveats],

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.risk.uncertainty.learned.differences import History
@@ -115,7 +116,7 @@ def coverage(errors: pl.DataFrame) -> pl.DataFrame:
     return (
         errors.with_columns(age_days=day)
         .unpivot(
-            GROUPINGS, index=pl.exclude(GROUPINGS), variable_name="grouping", value_name="class"
+            GROUPINGS, index=~cs.by_name(GROUPINGS), variable_name="grouping", value_name="class"
         )
         .group_by(keys)
         .agg(

@@ -6,19 +6,16 @@ probability is spread, so that none of it may reach the limit.
 """
 
 import math
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.model import Catalog
 from orbsieve.kernels.jit import kernel
 from orbsieve.paths.model import Arc, Arcs
-from orbsieve.risk.probable.tabulated import tabulated_sigmas_km
-from orbsieve.risk.uncertainty.models import UncertaintyModel
-from orbsieve.support.arrays import Floats, Ints, Records, Singles
-from orbsieve.trajectory.legs import OVERLAP_S
+from orbsieve.risk.probable.errors import BIN_S, Errors
+from orbsieve.support.arrays import Floats, Records, Singles
 
-BIN_S = 5400.0
 SHORT_PERIOD_SLOPE = 0.002  # of the path against the horizontal, that J2 adds to the ellipse's
 NEAR_CIRCULAR = 0.02  # the slope up to which in-track and along the orbit are one direction
 DRIFT = 6.0  # in-track sigmas that a radial one grows into within half an orbit
@@ -53,30 +50,26 @@ class Envelope(NamedTuple):
     start_s: float  # of the first bin
 
 
-def envelope_of(
-    arcs: Arcs, catalog: Catalog, model: UncertaintyModel | None, radii_km: Floats, start_us: int
-) -> Envelope:
-    """For arcs of the catalogue's objects, with times that count from `start_us`."""
-    first, last = (arcs.bounds_s.min(), arcs.bounds_s.max()) if len(arcs) else (0.0, 0.0)
-    edges_s = BIN_S * np.arange(first // BIN_S - 1, last // BIN_S + 3)
-    edges_us = start_us + np.rint(edges_s * 1e6).astype(np.int64)
-    objects, rows = np.unique(arcs.object, return_inverse=True)
+def envelope_of(arcs: Arcs, errors: Errors, radii_km: Floats) -> Envelope:
     bodies, eccentricity = _bodies(arcs, radii_km)
-    bins = np.zeros((len(arcs), len(edges_s) - 1, 6), np.float32)
-    if model:
-        most, least = (each[rows] for each in _assumed(model, catalog, objects, edges_us))
-        _put_assumed(bins, most, least, eccentricity, bodies["slope"], model.follows_orbit)
-    bodies["is_steady"], bodies["is_blind"] = bool(model and model.follows_orbit), not model
-    for row in np.flatnonzero(objects >= len(catalog.elements)):
-        ephemeris = catalog.ephemerides[objects[row] - len(catalog.elements)]
-        if ephemeris.has_covariance:
-            own, given = rows == row, tabulated_sigmas_km(ephemeris, edges_us)
-            assumed = bins[own, :, :3] * given.lacking[:, None]
-            bins[own, :, :3], bins[own, :, 3:] = np.maximum(assumed, given.most_km), 0.0
-            bodies["is_blind"][own] = given.coarse or (given.lacking.any() and not model)
-            bodies["is_steady"][own] = False
-    bodies["whole"] = np.hstack([bins[..., :3].max(axis=1), bins[..., 3:].min(axis=1)])
-    return Envelope(bodies, bins, float(edges_s[0]))
+    bins = np.zeros((len(arcs), len(errors.edges_s) - 1, 6), np.float32)
+    if errors.assumed:
+        most, least = (
+            each[np.searchsorted(errors.objects, arcs.object)] for each in errors.assumed
+        )
+        _put_assumed(bins, most, least, eccentricity, bodies["slope"], errors.follow_orbit)
+    bodies["is_steady"], bodies["is_blind"] = errors.follow_orbit, not errors.assumed
+    for index, given in errors.given.items():
+        own = np.flatnonzero(arcs.object == index)
+        assumed = bins[own, :, :3] * given.lacking[:, None]
+        bins[own, :, :3], bins[own, :, 3:] = np.maximum(assumed, given.most_km), 0.0
+        bodies["is_blind"][own] = given.coarse or (given.lacking.any() and not errors.assumed)
+        bodies["is_steady"][own] = False
+    by_bin = bins.swapaxes(0, 1)
+    bodies["whole"] = np.hstack(
+        [reduce(np.maximum, by_bin)[:, :3], reduce(np.minimum, by_bin)[:, 3:]]
+    )
+    return Envelope(bodies, bins, float(errors.edges_s[0]))
 
 
 def _bodies(arcs: Arcs, radii_km: Floats) -> tuple[Records, Singles]:
@@ -87,34 +80,6 @@ def _bodies(arcs: Arcs, radii_km: Floats) -> tuple[Records, Singles]:
     bodies["axis_km"] = 1 / (arc.inverse_p * (1 - eccentricity**2))
     bodies["slope"] = eccentricity / np.sqrt(1 - eccentricity**2) + SHORT_PERIOD_SLOPE
     return bodies, eccentricity
-
-
-def _assumed(
-    model: UncertaintyModel, catalog: Catalog, objects: Ints, edges_us: Ints
-) -> tuple[Singles, Singles]:
-    """The greatest and the least `[object, bin, axis]`, over the sets in force and all phases.
-
-    A sigma is monotone in the age, so its extremes lie at the ends of bins and legs, or at epochs.
-    """
-    at_edges = model.sigmas_km(catalog, objects[:, None], edges_us).astype(np.float32)
-    early, late = at_edges[:, :-1], at_edges[:, 1:]
-    most, least = np.maximum(early, late), np.minimum(early, late)
-    timeline = catalog.timeline
-    owners = np.tile(timeline.objects, 3)
-    times_us = np.concatenate([timeline.from_us - 1, timeline.from_us, timeline.epochs_us])
-    inside = (edges_us[0] <= times_us) & (times_us < edges_us[-1]) & np.isin(owners, objects)
-    if inside.any():
-        owners, times_us = owners[inside], times_us[inside]
-        sigmas_km = model.sigmas_km(catalog, owners, times_us).astype(np.float32)
-        for shift_us in (-2e6 * OVERLAP_S, 2e6 * OVERLAP_S):  # a change may be moved
-            bins = np.searchsorted(edges_us[1:-1], times_us + shift_us, "right")
-            np.maximum.at(most, (np.searchsorted(objects, owners), bins), sigmas_km)
-            np.minimum.at(least, (np.searchsorted(objects, owners), bins), sigmas_km)
-    at_node, at_apex = [0, 2, 3], [1, 2, 4]
-    return (
-        np.maximum(most[..., at_node], most[..., at_apex]),
-        np.minimum(least[..., at_node], least[..., at_apex]),
-    )
 
 
 def _put_assumed(

@@ -1,7 +1,7 @@
 """The region of `--screen-pc`: wherever the probability of a minimum may reach a limit."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +13,12 @@ from orbsieve.paths.model import Arcs
 from orbsieve.risk.pc2d.maximum import ASPECT_RATIO
 from orbsieve.risk.probable import sift
 from orbsieve.risk.probable.dilution import MARGIN, ORBITS, PASSES
-from orbsieve.risk.probable.envelope import Envelope, envelope_of
+from orbsieve.risk.probable.envelope import envelope_of
+from orbsieve.risk.probable.errors import Errors, errors_of
 from orbsieve.risk.probable.search import Task, find_minima
 from orbsieve.risk.probable.tabulated import tabulated_sigmas_km
 from orbsieve.risk.uncertainty.models import UncertaintyModel
-from orbsieve.screening.encounters import TICK_S
+from orbsieve.screening.encounters import TICK_S, pair_keys
 from orbsieve.screening.job import ENCOUNTER
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import Window, to_us
@@ -35,6 +36,7 @@ class Probable:
     radii_km: Floats  # of the hard bodies, by index
     limit: float
     threshold_km: float  # within it, the minima of a pair are one encounter
+    _errors: dict[tuple[float, bytes], Errors] = field(default_factory=dict)  # `reach` to `finder`
 
     @cached_property
     def key(self) -> str:
@@ -54,7 +56,8 @@ class Probable:
         A partner's errors only dilute, and the likeliest collision asks no more sigmas of one
         object than of both.
         """
-        bodies = self._envelope(arcs).bodies
+        self._errors[_slice_key(arcs)] = errors = self._errors_of(arcs)
+        bodies = envelope_of(arcs, errors, self.radii_km).bodies
         most, least = np.split(bodies["whole"].astype(np.float64).T, 2)
         radius_km = bodies["radius_km"] + self.radii_km.max(initial=0.0)
         area_km2 = np.sort(least, axis=0)[:2].prod(axis=0) * bodies["is_steady"]
@@ -78,15 +81,21 @@ class Probable:
         return encounters  # the assessment decides
 
     def finder(self, trajectories: Trajectories, arcs: Arcs, objects: Ints) -> "_Finder":
-        envelope, by_arc = self._envelope(replace(arcs, object=objects)), arcs.table.T.copy()
+        own, by_arc = replace(arcs, object=objects), arcs.table.T.copy()
+        errors = self._errors.pop(_slice_key(own), None) or self._errors_of(own)
+        envelope = envelope_of(own, errors, self.radii_km)
         lives_s = _lives_s(trajectories.spans, arcs)
         return _Finder(
             sift.Tables(by_arc, float(arcs.origin_s), envelope, self.limit),
             Task(trajectories.motion, envelope, lives_s, self.limit, self.threshold_km),
         )
 
-    def _envelope(self, arcs: Arcs) -> Envelope:
-        return envelope_of(arcs, self.catalog, self.model, self.radii_km, self.window.start_us)
+    def _errors_of(self, arcs: Arcs) -> Errors:
+        return errors_of(arcs, self.catalog, self.model, self.window.start_us)
+
+
+def _slice_key(arcs: Arcs) -> tuple[float, bytes]:
+    return arcs.origin_s, np.unique(arcs.object).tobytes()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +107,8 @@ class _Finder:
         return sift.sift(self.tables, stack, depth)
 
     def minima(self, candidates: Records, passages: Records) -> Records:
+        order = np.lexsort((passages["start_s"], pair_keys(passages)))
+        candidates, passages = candidates.take(order), passages.take(order)
         found, count = with_room(
             2 * len(candidates) + 4096,
             lambda room: np.empty(room, ENCOUNTER),

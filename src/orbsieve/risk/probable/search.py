@@ -16,6 +16,7 @@ from orbsieve.risk.minima import Pair, crest_s, distance_km, refined, sampling_s
 from orbsieve.risk.probable.bound import Orbit, lingers, probability_bound, turn_rate
 from orbsieve.risk.probable.dilution import ORBITS
 from orbsieve.risk.probable.envelope import Envelope, covers, extent_during
+from orbsieve.screening.search import TOLERANCE_KM
 from orbsieve.support.arrays import Floats, Records
 from orbsieve.trajectory.motion import Motion, state
 
@@ -23,7 +24,7 @@ ONE_PASS_RAD = 0.7  # of the orbit: a shorter candidate is beside a single node
 SCANNED_TURNS = 0.6  # each way from a slow candidate: the minima that are judged with it
 NEWTON_ROUNDS, SETTLED_S = 8, 0.05
 POLISH_S = 0.5
-LONG_TURNS = 1.3  # a minimum that holds for longer gathers more than its bound allows for
+BESIDE_MINIMUM = 3.0  # by which a bound may be lower at the nearest sample
 
 
 class Task(NamedTuple):
@@ -41,10 +42,20 @@ class _Arcs(NamedTuple):
     is_blind: bool
 
 
+class _Stretch(NamedTuple):
+    from_s: float
+    to_s: float
+    resumes: bool  # what lies before has been sampled
+    turn_s: float
+
+
 @compiled
 def find_minima(task: Task, candidates: Records, passages: Records, found: Records) -> int:
-    """Fill `found` as far as it reaches, and return the room that is needed."""
-    count = signed(0)
+    """Fill `found` as far as it reaches, and return the room that is needed.
+
+    Where a pair's candidates come in order of time, no stretch is sampled twice.
+    """
+    count, scanned, last = signed(0), (math.inf, -math.inf), (-1, -1)
     for row in range(len(candidates)):
         candidate, passage = candidates[row], passages[row]
         one, two = signed(passage["first"]), signed(passage["second"])
@@ -53,30 +64,33 @@ def find_minima(task: Task, candidates: Records, passages: Records, found: Recor
         arcs = _Arcs(one, two, radius_km, a["is_blind"] or b["is_blind"])
         from_s = max(task.lives_s[one, 0], task.lives_s[two, 0])
         to_s = min(task.lives_s[one, 1], task.lives_s[two, 1])
-        first, second = signed(candidate["first"]), signed(candidate["second"])
-        pair = Pair(first, second, 0.0, from_s, to_s)
-        count = _search(task, arcs, pair, candidate["start_s"], candidate["end_s"], found, count)
+        pair = Pair(signed(candidate["first"]), signed(candidate["second"]), 0.0, from_s, to_s)
+        start_s, end_s = candidate["start_s"], candidate["end_s"]
+        tca_s = _brief_pass_s(task, arcs, pair, start_s, end_s)
+        if math.isfinite(tca_s):
+            count = _add(task.motion, pair, tca_s, found, count)
+        elif math.isnan(tca_s):
+            turn_s = math.tau * math.sqrt(a["axis_km"] ** 3 / MU_KM3_S2)
+            start_s = max(start_s - SCANNED_TURNS * turn_s, from_s)
+            end_s = min(end_s + SCANNED_TURNS * turn_s, to_s)
+            resumes = (one, two) == last and scanned[0] <= start_s and start_s <= scanned[1]
+            if not (resumes and end_s <= scanned[1]):
+                stretch = _Stretch(scanned[1] if resumes else start_s, end_s, resumes, turn_s)
+                count, end_s = _scan(task, arcs, pair, stretch, found, count)
+                scanned, last = (start_s, end_s), (one, two)
     return count
 
 
 @routine
-def _search(
-    task: Task, arcs: _Arcs, pair: Pair, start_s: float, end_s: float, found: Records, count: int
-) -> int:
+def _brief_pass_s(task: Task, arcs: _Arcs, pair: Pair, start_s: float, end_s: float) -> float:
+    """The closest approach; infinite if it cannot reach the limit, NaN if it takes sampling."""
     middle_s = 0.5 * (start_s + end_s)
     one, two = _orbits(task, arcs, pair, middle_s, False)
-    if (end_s - start_s) * turn_rate(one.position) < ONE_PASS_RAD:
-        if not arcs.is_blind and probability_bound(one, two, arcs.radius_km, False) < task.limit:
-            return count
-        tca_s = math.nan if lingers(one, two) else _closest_s(task.motion, pair, middle_s, one, two)
-        if not math.isnan(tca_s):
-            return _add(task.motion, pair, tca_s, found, count)
-    step_s = sampling_step_s(task.motion, pair.first, pair.second, middle_s)
-    pair = Pair(pair.first, pair.second, min(step_s, pair.to_s), pair.from_s, pair.to_s)
-    turn_s = math.tau * math.sqrt(task.envelope.bodies[arcs.first]["axis_km"] ** 3 / MU_KM3_S2)
-    beyond_s = SCANNED_TURNS * turn_s
-    stretch_s = max(start_s - beyond_s, pair.from_s), min(end_s + beyond_s, pair.to_s)
-    return _scan(task, arcs, pair, stretch_s, turn_s, found, count)
+    if not (end_s - start_s) * turn_rate(one.position) < ONE_PASS_RAD:
+        return math.nan
+    if not arcs.is_blind and probability_bound(one, two, arcs.radius_km, False) < task.limit:
+        return math.inf
+    return math.nan if lingers(one, two) else _closest_s(task.motion, pair, middle_s, one, two)
 
 
 @routine
@@ -126,23 +140,19 @@ def _polished_s(motion: Motion, pair: Pair, time_s: float) -> float:
 
 @routine
 def _scan(
-    task: Task,
-    arcs: _Arcs,
-    pair: Pair,
-    stretch_s: tuple[float, float],
-    turn_s: float,
-    found: Records,
-    count: int,
-) -> int:
-    """The minima in a stretch, and those to which the distance falls from its ends.
+    task: Task, arcs: _Arcs, pair: Pair, stretch: _Stretch, found: Records, count: int
+) -> tuple[int, float]:
+    """The minima in a stretch, and those to which the distance falls from its ends; and its end.
 
     A pair that stays within the threshold is kept whatever its bounds, as its minima are added up.
     """
-    motion, step_s = task.motion, pair.step_s
-    sample, last = math.ceil(stretch_s[0] / step_s), math.floor(stretch_s[1] / step_s)
+    motion = task.motion
+    step_s = min(sampling_step_s(motion, pair.first, pair.second, stretch.from_s), pair.to_s)
+    pair = Pair(pair.first, pair.second, step_s, pair.from_s, pair.to_s)
+    sample, last = math.ceil(stretch.from_s / step_s), math.floor(stretch.to_s / step_s)
     here_km = distance_km(motion, pair, sample * step_s)
     before_km = distance_km(motion, pair, (sample - 1) * step_s)
-    while before_km < here_km:
+    while before_km < here_km and not stretch.resumes:
         sample, here_km = sample - 1, before_km
         before_km = distance_km(motion, pair, (sample - 1) * step_s)
     was_near = False
@@ -152,28 +162,47 @@ def _scan(
         if is_near and not was_near:
             count = _add(motion, pair, sample * step_s, found, count)
         elif not (is_near or was_near) and here_km < before_km and here_km <= after_km:
-            count = _judge(task, arcs, pair, sample, turn_s, found, count)
+            time_s = _judged_s(task, arcs, pair, sample, stretch.turn_s)
+            count = count if math.isnan(time_s) else _add(motion, pair, time_s, found, count)
         sample, before_km, here_km, was_near = sample + 1, here_km, after_km, is_near
-    return count
+    return count, min(sample * step_s, pair.to_s)
 
 
 @routine
-def _judge(
-    task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float, found: Records, count: int
-) -> int:
-    """Add the minimum beside a sample, if it is one and may reach the limit."""
+def _judged_s(task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float) -> float:
+    """The minimum beside a sample; NaN if it is only a ripple, or cannot reach the limit."""
     motion, time_s = task.motion, sample * pair.step_s
+    is_bounded = covers(task.envelope, time_s) and not arcs.is_blind
+    limit = task.limit if is_bounded else 0.0
+    if _rises_for_long(motion, pair, time_s, turn_s) or _rises_for_long(
+        motion, pair, time_s, -turn_s
+    ):
+        limit /= ORBITS
+    if _bound_at(task, arcs, pair, time_s) * BESIDE_MINIMUM < limit:
+        return math.nan
     time_s = _polished_s(motion, pair, refined(motion, pair, time_s)[0])
-    one, two = _orbits(task, arcs, pair, time_s, True)
-    bound = probability_bound(one, two, arcs.radius_km, True)
-    if covers(task.envelope, time_s) and not arcs.is_blind and bound * ORBITS < task.limit:
-        return count
-    turns = (crest_s(motion, pair, sample, 1) - crest_s(motion, pair, sample, -1)) / turn_s
-    if math.isnan(turns):
-        return count
-    if turns > LONG_TURNS or not covers(task.envelope, time_s) or arcs.is_blind:
-        bound = math.inf
-    return count if bound < task.limit else _add(motion, pair, time_s, found, count)
+    if _bound_at(task, arcs, pair, time_s) < limit:
+        return math.nan
+    is_ripple = math.isnan(crest_s(motion, pair, sample, 1) + crest_s(motion, pair, sample, -1))
+    return math.nan if is_ripple else time_s
+
+
+@routine
+def _bound_at(task: Task, arcs: _Arcs, pair: Pair, minimum_s: float) -> float:
+    one, two = _orbits(task, arcs, pair, minimum_s, True)
+    return probability_bound(one, two, arcs.radius_km, True)
+
+
+@kernel
+def _rises_for_long(motion: Motion, pair: Pair, time_s: float, turn_s: float) -> bool:
+    """Whether a minimum may hold for over half an orbit this way, and so gather more."""
+    reached_km = 0.0
+    for turns in (0.25, 0.5, 0.65):
+        apart_km = distance_km(motion, pair, time_s + turns * turn_s)
+        if apart_km < reached_km - TOLERANCE_KM:
+            return False
+        reached_km = apart_km
+    return True
 
 
 @kernel

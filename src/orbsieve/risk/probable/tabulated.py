@@ -40,7 +40,7 @@ def tabulated_sigmas_km(ephemeris: Ephemeris, edges_us: Ints) -> Tabulated:
         ric[(widest_km2 == 0) | (widest_km2 > UNKNOWN_SIGMA_KM**2)] = np.nan
         sigmas_km = ANY_CORRELATION * _sigmas_km(np.concatenate([ric, blends.ric]), states)
         for side in ("left", "right"):  # an edge belongs to both its bins
-            bins = np.searchsorted(edges_us[1:-1], times_us, side)  # type: ignore[call-overload]
+            bins = np.searchsorted(edges_us[1:-1], times_us, side)
             np.fmax.at(most_km, bins, sigmas_km)
             lacking[bins[np.isnan(sigmas_km[:, 0])]] = True
         coarse |= bool(blends.coarse.any())
