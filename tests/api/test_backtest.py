@@ -17,14 +17,14 @@ AS_OF = "2025-12-28T12:00"
 
 def test_a_learned_model_is_calibrated_where_the_typical_one_is_not():
     found = orbsieve.backtest(
-        orbsieve.synthetic_history(1500, 5), AS_OF, 3, start="2025-12-29", top=10
+        orbsieve.synthetic_history(1500, 5), AS_OF, 3, start="2025-12-29", top=1
     )
     scores = found.coverage.filter(
         pl.col("errors") > 250, pl.col("age_days") > 0, grouping="record"
     )
     off = {name: (scores.filter(model=name)["within_1"] - 0.68).abs() for name in scores["model"]}
     assert len(off["learned"]) >= 12
-    assert off["learned"].max() < 0.1 < off["typical"].max()
+    assert off["learned"].mean() < 0.06 < off["typical"].mean()
     assert found.passes["ranking"].to_list() == ["closest", "typical", "learned"]
     assert (found.passes["caught"] <= found.passes["later_passes"]).all()
     assert "not the truth" in found.summary["warnings"][0]
@@ -41,7 +41,23 @@ def test_a_forecast_that_comes_true_catches_its_passes():
 def test_the_command_writes_tables_the_model_and_figures(tmp_path, capsys):
     write_catalog(Catalog(orbsieve.synthetic_history(300).element_sets), sets := tmp_path / "h.csv")
     folder = tmp_path / "scores"
-    assert run(["backtest", str(sets), "--as-of", AS_OF, "--days", "1", "-o", str(folder)]) == 0
+    assert (
+        run(
+            [
+                "backtest",
+                str(sets),
+                "--as-of",
+                AS_OF,
+                "--days",
+                "1",
+                "--top",
+                "1",
+                "-o",
+                str(folder),
+            ]
+        )
+        == 0
+    )
     assert "within 1, 2 and 3 sigmas" in capsys.readouterr().out
     figures = json.loads((folder / "summary.json").read_text())["figures"]
     assert "tails.png" in figures

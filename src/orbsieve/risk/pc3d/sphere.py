@@ -13,7 +13,7 @@ WINDOW_SIGMAS = 5.0
 FEW_NODES, MANY_NODES = 14, 24  # along each angle, for a sphere below and above the least sigma
 SMALL_SPHERE = 0.15  # of the least sigma: as a point it is within 2%, out to 12 sigmas
 STEADY_FLOW = 0.03  # the relative variance of the speed up to which its mean needs no quadrature
-SPEED_NODES = 6  # with which a mean speed is within 0.2%
+SPEED_NODES = 6  # with which a mean speed is within 1%
 _ROOT_TAU = math.sqrt(2 * math.pi)
 
 
