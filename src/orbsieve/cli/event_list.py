@@ -111,7 +111,7 @@ def _pc(pc: float, digits: int = 1) -> str:
 def _pair(row: Row) -> str:
     def name(side: int) -> str:
         id, members = row[f"id_{side}"], row.get(f"members_{side}") or 1
-        name = row[f"name_{side}"] or ""
+        name = "" if row[f"name_{side}"] in (None, id) else row[f"name_{side}"]
         label = object_name(id, name) if isinstance(id, int) else f"{id} {name}".strip()
         return label + f", a docked stack of {members}," * (members > 1)
 

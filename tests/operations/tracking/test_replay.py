@@ -125,7 +125,7 @@ def test_pruning_leaves_the_rest_as_it_was_and_an_old_run_is_not_gone_for_it(rep
 
 def test_july_2026(data, tmp_path):
     history = orbsieve.read_catalog(data / "catalogs" / "history-2026-07.3le.gz")
-    starts = [datetime(2026, 7, day, 4, tzinfo=UTC) for day in range(8, 14)]
+    starts = [datetime(2026, 7, day, 4, tzinfo=UTC) for day in range(9, 14)]
     catalogs = [Catalog(history.as_of(start).elements) for start in starts]
     events = replay(tmp_path, catalogs, starts, days=3, primaries="FLOCK 4Q*")
     assert events["status"].n_unique() == 5

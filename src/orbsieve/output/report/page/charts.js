@@ -25,14 +25,17 @@ const AXES = {
 function timeAxis(picture, box, fromMs, toMs) {
   const room = Math.max((toMs - fromMs) / 30, 60_000);
   const x = scale(fromMs - room, toMs + room, box.left, box.right);
-  const step = AXES.time.tickStep(((toMs - fromMs + 2 * room) * 44) / Math.max(box.right - box.left, 44));
+  const labels = Math.max((box.right - box.left) / 44, 1);
+  const step = AXES.time.tickStep((toMs - fromMs + 2 * room) / labels);
   for (const ms of multiples(step, fromMs - room, toMs + room))
     horizontalTick(picture, box, x(ms), AXES.time.tick(ms));
   return x;
 }
 
 const distanceAxis = (picture, box, mostKm) =>
-  verticalAxis(picture, box, mostKm, (km) => (mostKm < 1 ? `${plain(km * 1000)} m` : `${plain(km)} km`));
+  verticalAxis(picture, box, mostKm, (km) =>
+    mostKm < 1 ? `${plain(km * 1000)} m` : `${plain(km)} km`,
+  );
 
 function binName(name, bin) {
   const { start, step, counts } = histograms[name];

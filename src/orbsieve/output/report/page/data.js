@@ -58,9 +58,12 @@ function indexMembers() {
   return byRow;
 }
 
-const objectsOf = (row) => [column.object_1[row], column.object_2[row], ...(members.get(row) ?? [])];
+const pairOf = (row) => [column.object_1[row], column.object_2[row]];
+const objectsOf = (row) => [...pairOf(row), ...(members.get(row) ?? [])];
 const objectName = (object) =>
-  column.id[object] < 0 && names[object] ? names[object] : `${column.id[object]} ${names[object]}`.trim();
+  column.id[object] < 0 && names[object]
+    ? names[object]
+    : `${column.id[object]} ${names[object]}`.trim();
 
 const tcaMs = (row) => histograms.time.start + column.tca_ms[row];
 
@@ -78,5 +81,6 @@ function binOf({ start, step, last }, value) {
 }
 const BIN = {
   time: (row) => binOf(histograms.time, tcaMs(row)),
-  altitude: (row) => column.flags[row] & BARE ? -1 : binOf(histograms.altitude, column.altitude_km[row]),
+  altitude: (row) =>
+    column.flags[row] & BARE ? -1 : binOf(histograms.altitude, column.altitude_km[row]),
 };

@@ -4,7 +4,8 @@ const MOST_MARKS = 600; // the riskiest; more would only hide each other
 
 /** The clock's time, unless all that the page knows of is over by then. */
 function present() {
-  const lastMs = run.window_ms?.[1] ?? histograms.time.start + column.tca_ms.reduce((a, b) => Math.max(a, b), 0);
+  const latest = () => histograms.time.start + column.tca_ms.reduce((a, b) => Math.max(a, b), 0);
+  const lastMs = run.window_ms?.[1] ?? latest();
   const fromMs = run.now_ms ?? run.window_ms?.[0] ?? histograms.time.start;
   return Date.now() <= lastMs ? { ms: Date.now(), live: true } : { ms: fromMs, live: false };
 }
@@ -22,7 +23,8 @@ function subject(search) {
     .split(/\s+/)
     .filter((term) => /^#-?\d+$/.test(term))
     .map((term) => column.id.indexOf(Number(term.slice(1))));
-  if (named.length === 1 && named[0] >= 0) return { title: objectLabel(named[0]), object: named[0] };
+  const [object] = named;
+  if (named.length === 1 && object >= 0) return { title: objectLabel(object), object };
   return run.fleet ? { title: [html("bdi", {}, run.fleet)] } : null;
 }
 
@@ -34,9 +36,10 @@ const stackWords = ([first, ...rest]) =>
 function eventCard(title, row, now, who, choose) {
   if (row === undefined)
     return html("div", { class: "next" }, html("small", {}, title), html("b", {}, "None"));
-  const pair = [column.object_1[row], column.object_2[row]];
+  const pair = pairOf(row);
   const others = pair.filter((object) => object !== who.object);
-  const shown = run.primaries === 1 && who.object === undefined ? pair.slice(1) : others;
+  const isFirstKnown = run.primaries === 1 && !run.store && who.object === undefined;
+  const shown = isFirstKnown ? pair.slice(1) : others;
   return html(
     "button",
     { class: "next", onclick: () => choose(row) },
@@ -64,11 +67,14 @@ function drawFleet({ search, selection }, chosenRow, choose) {
   const rank = (row) => LEVELS.indexOf(standingLevel(row));
   const next = best((a, b) => tcaMs(a) - tcaMs(b));
   const worst = best((a, b) => rank(a) - rank(b) || pcOf(b) - pcOf(a));
-  const count = (level) => whole(ahead.filter((row) => standingLevel(row) === level).length);
+  const tally = (level) => {
+    const count = ahead.filter((row) => standingLevel(row) === level).length;
+    return [badge(count ? level : undefined, `${whole(count)} ${level}`), " "];
+  };
 
   $("#fleet h2").replaceChildren(...who.title);
   $("#ahead").replaceChildren(
-    ...LEVELS.flatMap((level) => [badge(count(level) === "0" ? undefined : level, `${count(level)} ${level}`), " "]),
+    ...LEVELS.flatMap(tally),
     now.live
       ? `ahead, at ${stamp(now.ms, 16)} UTC`
       : `ahead on ${stamp(now.ms, 16)} UTC. All of this is past now; times left count from then.`,
@@ -96,16 +102,18 @@ function drawRisk(rows, now, chosenRow, choose) {
   if (x(now.ms) >= box.left && x(now.ms) <= box.right)
     picture.append(line("limit", x(now.ms), box.top, x(now.ms), box.bottom));
   for (const row of marked) {
-    const pair = objectsOf(row).slice(0, 2).map(objectName).join(" and ");
-    const words = `${standingLevel(row) ?? "gone"}: ${pair}, ${stamp(tcaMs(row), 16)}, Pc ${probability(pcOf(row))}`;
+    const [level, pair] = [standingLevel(row), pairOf(row).map(objectName).join(" and ")];
+    const when = stamp(tcaMs(row), 16);
+    const words = `${level ?? "gone"}: ${pair}, ${when}, Pc ${probability(pcOf(row))}`;
     const attributes = control(words, row, () => choose(row));
     attributes.class = row === chosenRow ? "chosen" : "";
     picture.append(
-      levelMark(standingLevel(row), x(tcaMs(row)), y(pcOf(row)), attributes, svg("title", {}, words)),
+      levelMark(level, x(tcaMs(row)), y(pcOf(row)), attributes, svg("title", {}, words)),
     );
   }
   restoreFocus();
-  const part = marked.length < known.length && `the ${MOST_MARKS} riskiest of ${whole(known.length)}`;
+  const part =
+    marked.length < known.length && `the ${MOST_MARKS} riskiest of ${whole(known.length)}`;
   const hollow = marked.some((row) => !standingLevel(row)) && "hollow marks are gone";
   $("#risk small").textContent = ["UTC", part, hollow].filter(Boolean).join("; ");
 }

@@ -24,7 +24,8 @@ function listenToKeys(picture) {
   picture.addEventListener("keydown", (event) => {
     const shapes = [...picture.querySelectorAll("[role=button]")];
     const at = shapes.indexOf(event.target);
-    const next = shapes[{ ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: shapes.length - 1 }[event.key]];
+    const places = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: shapes.length - 1 };
+    const next = shapes[places[event.key]];
     if (event.key === "Enter" || event.key === " ") event.target.dispatchEvent(new Event("click"));
     else if (next) {
       event.target.setAttribute("tabindex", -1);

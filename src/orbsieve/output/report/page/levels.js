@@ -43,7 +43,8 @@ function levelMark(level, x, y, attributes = {}, ...children) {
     yellow: `M${x},${y - 5.5}l5.5,5.5l-5.5,5.5l-5.5,-5.5z`,
   };
   const d = shapes[level] ?? `M${x - 3.5},${y}a3.5,3.5 0 1 0 7,0a3.5,3.5 0 1 0 -7,0`;
-  return svg("path", { ...attributes, class: `mark ${level ?? ""} ${attributes.class ?? ""}`, d }, ...children);
+  const kind = `mark ${level ?? ""} ${attributes.class ?? ""}`;
+  return svg("path", { ...attributes, class: kind, d }, ...children);
 }
 
 /** A logarithmic axis of probability over the levels' bands. What is below it lies on its floor. */

@@ -105,8 +105,12 @@ function drawKinds(found) {
 function drawChips() {
   const chip = ([name, bin]) =>
     html("button", { onclick: () => toggleBin(name, bin) }, `${binName(name, bin)} ×`);
-  const ahead = html("button", { onclick: () => update({ past: true }) }, `from ${stamp(run.now_ms ?? 0, 16)} ×`);
-  $("#chips").replaceChildren(...(state.past ? [] : [ahead]), ...Object.entries(state.bins).map(chip));
+  const chips = Object.entries(state.bins).map(chip);
+  if (!state.past) {
+    const onclick = () => update({ past: true });
+    chips.unshift(html("button", { onclick }, `from ${stamp(run.now_ms, 16)} ×`));
+  }
+  $("#chips").replaceChildren(...chips);
 }
 
 function drawHeader() {
@@ -141,8 +145,10 @@ function drawNotices() {
         "The figures, and the charts until you select something, count them all.",
     ]);
   }
-  if (totals.events < totals.rows)
-    notices.push([`A pass of a docked stack counts once, so ${whole(totals.rows)} rows make ${counted(totals.events, "conjunction")}.`]);
+  if (totals.events < totals.rows) {
+    const merged = `${whole(totals.rows)} rows make ${counted(totals.events, "conjunction")}`;
+    notices.push([`A pass of a docked stack counts once, so ${merged}.`]);
+  }
   notices.push(...run.warnings.map((warning) => [html("strong", {}, "Warning: "), warning]));
   $("#notices").append(...notices.map((parts) => html("p", {}, ...parts)));
 }

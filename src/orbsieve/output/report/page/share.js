@@ -4,7 +4,7 @@ const FORMULA = /^['\s]*[=+\-@\t\r]/; // what a spreadsheet would run, as in tab
 const LINK = /^#event=(-?\d+)_(-?\d+)_(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)$/;
 const SAME_EVENT_MS = 20 * 60_000;
 
-const idsOf = (row) => [column.object_1[row], column.object_2[row]].map((object) => column.id[object]);
+const idsOf = (row) => pairOf(row).map((object) => column.id[object]);
 const linkTo = (row) =>
   `#event=${idsOf(row).join("_")}_${stamp(tcaMs(row)).replace(" ", "T").replace(/[-:]/g, "")}`;
 

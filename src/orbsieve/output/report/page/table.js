@@ -3,12 +3,14 @@
 const PAGE_ROWS = column.status ? 24 : 15; // as tall as the event beside them
 
 const stackTag = (row) =>
-  members.has(row) ? [" ", html("small", { class: "tag" }, `+${members.get(row).length} docked`)] : [];
+  members.has(row)
+    ? [" ", html("small", { class: "tag" }, `+${members.get(row).length} docked`)]
+    : [];
 const objectColumn = (side) => ({
   title: `Object ${side}`,
   kind: `text object object-${side}`,
   key: () => Uint32Array.from(column[`object_${side}`], rankByName()),
-  cell: (row) => [...objectLabel(column[`object_${side}`][row]), ...(side === 2 ? stackTag(row) : [])],
+  cell: (row) => objectLabel(column[`object_${side}`][row]).concat(side === 2 ? stackTag(row) : []),
 });
 const numberColumn = (title, name, write, more) => ({
   title,
@@ -24,7 +26,11 @@ const isMaximum = (row) => basisWord(column.level_basis[row]).startsWith("max");
 const basisMark = (row) => (isMaximum(row) ? "†" : column.flags[row] & ASSUMED ? "*" : "");
 const MARKS = { "*": "from an assumed covariance", "†": "the maximum, for want of a better value" };
 
-const byRow = (value) => () => Float64Array.from(column.tca_ms, (_, row) => value(row));
+const altitude = (km, row) => (column.flags[row] & BARE ? "–" : whole(km));
+
+/** By level, with those that have none last, and then by probability. */
+const gravity = (_, row) =>
+  1000 * [...LEVELS, undefined].indexOf(standingLevel(row)) - Math.log10(pcOf(row) + 1e-300);
 
 /** A fleet's table starts with the worst; that of a whole catalogue with the closest. */
 const COLUMNS = [
@@ -33,7 +39,7 @@ const COLUMNS = [
   numberColumn("TCA (UTC)", "tca_ms", (_, row) => stamp(tcaMs(row)), { kind: "text time" }),
   numberColumn("Miss (km)", "miss_km", (km) => fixed(km, 3), { kind: "miss", initial: !run.fleet }),
   numberColumn("Speed (km/s)", "speed_km_s", (kmS) => fixed(kmS, 3), { kind: "wide" }),
-  numberColumn("Altitude (km)", "altitude_km", (km, row) => (column.flags[row] & BARE ? "–" : whole(km)), {
+  numberColumn("Altitude (km)", "altitude_km", altitude, {
     kind: "wide",
     present: !column.status, // the status needs its room
   }),
@@ -42,11 +48,14 @@ const COLUMNS = [
     kind: column.best_pc ? "wide" : "pc",
     present: "pc_max" in column && !(column.best_pc && column.status),
   }),
-  numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), { ...likeliestFirst, kind: "pc" }),
+  numberColumn("Pc", "best_pc", (pc, row) => probability(pc) + basisMark(row), {
+    ...likeliestFirst,
+    kind: "pc",
+  }),
   {
     title: "Level",
     kind: "text level",
-    key: byRow((row) => (LEVELS.indexOf(standingLevel(row)) + 4) % 4 * 1000 - Math.log10(pcOf(row) + 1e-300)),
+    key: () => Float64Array.from(column.tca_ms, gravity),
     cell: (row) => [levelBadge(row)],
     initial: !!run.fleet,
   },
@@ -60,7 +69,8 @@ const COLUMNS = [
 ].filter(({ present }) => present !== false);
 
 /** Of a store's events, whether one was over before its newest data. */
-const isPast = (row) => tcaMs(row) + 1000 * Math.max(column.exit_s[row], 0) < (run.now_ms ?? -Infinity);
+const isPast = (row) =>
+  tcaMs(row) + 1000 * Math.max(column.exit_s[row], 0) < (run.now_ms ?? -Infinity);
 
 function rankByName() {
   const { compare } = new Intl.Collator("en", { numeric: true });

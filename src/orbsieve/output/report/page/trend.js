@@ -25,6 +25,7 @@ function drawTrend(row) {
     const box = clear(picture, 46);
     const y = axis(picture, box, updates.map(value));
     const x = timeAxis(picture, box, Math.min(...times), Math.max(...times));
+    const place = (update) => [x(update.ms), y(value(update))];
     const upright = (ms, words) =>
       picture.append(
         line("limit", x(ms), box.top, x(ms), box.bottom),
@@ -35,10 +36,10 @@ function drawTrend(row) {
     for (const source of new Set(dated.map(({ source }) => source))) {
       const own = dated.filter((update) => update.source === source);
       const step = (update, k) =>
-        `${k && !(own[k - 1].clearedMs <= update.ms) ? "L" : "M"}${x(update.ms)},${y(value(update))}`;
+        `${k && !(own[k - 1].clearedMs <= update.ms) ? "L" : "M"}${place(update)}`;
       picture.append(svg("path", { class: "curve", d: own.map(step).join("") }));
     }
-    picture.append(...dated.map((update) => levelMark(update.level, x(update.ms), y(value(update)))));
+    picture.append(...dated.map((update) => levelMark(update.level, ...place(update))));
   };
   plot("#pc-trend", ({ pc }) => pc, probabilityAxis);
   plot(
@@ -50,11 +51,14 @@ function drawTrend(row) {
   const lines = [
     ...updates.map(({ ms, pc, basis, missKm, level, source }) => [
       ms,
-      [badge(level), ` Pc ${pcWords(pc, basis)} at ${distance(missKm)} · `, html("bdi", {}, source)],
+      [badge(level), ` Pc ${pcWords(pc, basis)} at ${distance(missKm)} · `],
+      html("bdi", {}, source),
     ]),
     ...clearings.map((ms) => [ms, [badge(undefined, "gone"), " screened, and not found"]]),
   ];
-  const item = ([ms, parts]) => html("li", {}, html("small", {}, ms ? stamp(ms, 16) : "undated"), " ", ...parts);
-  $("#trend summary").textContent = `${counted(updates.length, "update")}, by the time of their data`;
+  const item = ([ms, ...parts]) =>
+    html("li", {}, html("small", {}, ms ? stamp(ms, 16) : "undated"), " ", ...parts.flat());
+  $("#trend summary").textContent =
+    `${counted(updates.length, "update")}, by the time of their data`;
   $("#trend ul").replaceChildren(...lines.sort(([a], [b]) => a - b).reverse().map(item));
 }
