@@ -26,6 +26,11 @@ def test_a_table_that_cannot_fit_folds_its_rows():
     assert " ".join(lines).split() == [*rows[0], *rows[1]]
 
 
+def test_a_path_and_its_line_stay_whole():
+    place = "/a/very/long/way/to/catalog.tle, line 14:"
+    assert layout.wrap(f"skipped {place} bad checksum", 34) == ["skipped", place, "bad checksum"]
+
+
 def test_a_warning_is_one_line_in_a_log(capsys):
     terminal.note(WARNING)
     assert capsys.readouterr().err == WARNING + "\n"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 _GAP = "  "
 _LEAST_COLUMN = 12
+_WORD = re.compile(r"( *)([^ ]+(?:(?<=,) line \d+[^ ]*)?)")  # a file and its line stay together
 
 
 def wrap(line: str, width: int, hanging: str = "") -> list[str]:
@@ -18,7 +19,7 @@ def wrap(line: str, width: int, hanging: str = "") -> list[str]:
 
     indent = line[: len(line) - len(line.lstrip(" "))] + hanging
     lines = [""]
-    for gap, word in re.findall(r"( *)([^ ]+)", line):
+    for gap, word in _WORD.findall(line):
         is_path = word.isascii() and re.search(r"[/\\]", word)
         for piece in (
             [word] if is_path else chop_cells(word, max(width - len(indent), _LEAST_COLUMN))
