@@ -56,3 +56,10 @@ def test_an_ephemeris_that_takes_the_place_of_an_object_of_another_name(name, km
     caveats = load_inputs(sources, START, 0.01).catalog.caveats
     assert ["in place of 1 ONE" in caveat.text for caveat in caveats] == [True] * told
     assert not load_inputs(sources, START, 0.01, links={"1": 1}).catalog.caveats
+
+
+@pytest.mark.parametrize(("primary", "told"), [(1, True), (2, False)])
+def test_a_stale_primary_in_a_fresh_catalogue(primary, told):
+    sets = [renewed(ONE, -24 * 60), TWO, element_set(3, node_deg=9.0)]
+    caveats = load_inputs(sets, START, 1, primary).catalog.caveats
+    assert ["60 days from the window" in caveat.text for caveat in caveats] == [True] * told

@@ -14,9 +14,9 @@ from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.fleet_files import FileReader
 from orbsieve.catalog.merge import refuse_shared_labels
 from orbsieve.catalog.model import Catalog
+from orbsieve.catalog.primary_doubts import doubts
 from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import Primaries, Selectors
-from orbsieve.catalog.usage import passed_over
 from orbsieve.output.summary_text import caveat_warnings, counted, reading_warnings, short_time
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import OptionError, OrbsieveWarning
@@ -65,7 +65,9 @@ def load_inputs(
     if catalog is not sources:  # after the selection, so that a refusal is the only line
         announce_catalog(catalog)
     window = choose_window(catalog, start, days)
-    catalog = with_companions(_with_caveats(catalog, passed_over(catalog, window)), window.start)
+    if primary is not None:
+        catalog = _with_caveats(catalog, doubts(catalog, primary, window))
+    catalog = with_companions(catalog, window.start)
     _log_warnings(line for line in caveat_warnings(catalog) if line not in said)
     if start is None and as_of is None and catalog.sources != ["synthetic"]:
         _warn_if_ended(window)

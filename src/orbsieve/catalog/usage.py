@@ -1,14 +1,11 @@
 """Which record was used when, for each object that has several."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.caveats import NOTABLE_KM, Caveat, distance, minute, object_name
-from orbsieve.catalog.identity.orbits import Orbits, difference
 from orbsieve.catalog.joining import pieces_in_force
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.timeline import FOREVER_US
@@ -54,37 +51,6 @@ def input_settings(catalog: Catalog) -> dict[str, Any]:
 def caveat_rows(catalog: Catalog) -> list[dict[str, Any]]:
     """All of them, where the warnings name only the first few."""
     return [{"kind": c.kind, "ids": list(c.ids), "text": c.text} for c in catalog.caveats]
-
-
-def passed_over(catalog: Catalog, window: Window) -> Iterator[Caveat]:
-    """Where another file's set counts in the window, and disagrees with the primary's own."""
-    if not (sources := catalog.primary_files) or not catalog.timeline.has_changes:
-        return
-    timeline, sets = catalog.timeline, catalog.element_sets.with_row_index()
-    in_window = (timeline.from_us < to_us(window.end)) & (timeline.to_us > window.start_us)
-    is_own, used = pl.col("source").is_in(sources), sets[timeline.rows[in_window]]
-    pairs = (
-        used.filter(~is_own)
-        .sort("epoch")
-        .join_asof(
-            sets.filter(is_own).sort("epoch"),
-            on="epoch",
-            by="id",
-            strategy="nearest",
-            coalesce=False,
-            check_sortedness=False,
-        )
-    )
-    pairs = pairs.filter(pl.col("epoch") != pl.col("epoch_right"))  # ties have their own caveat
-    own, other = (Orbits.of_sets(sets[pairs[name]]) for name in ("index_right", "index"))
-    pairs = pairs.with_columns(km=difference(own, other).apart_km).filter(pl.col("km") > NOTABLE_KM)
-    for row in pairs.sort("id", "km").unique("id", keep="last", maintain_order=True).to_dicts():
-        text = (
-            f"primary {object_name(row['id'], row['name'])}: the element set of "
-            f"{minute(to_us(row['epoch']))} in {row['source']} is nearer in epoch, and counts in "
-            f"place of that in {row['source_right']}; they are about {distance(row['km'])} apart"
-        )
-        yield Caveat("fleet", (row["id"],), text)
 
 
 def _sets_used(catalog: Catalog) -> pl.DataFrame:
