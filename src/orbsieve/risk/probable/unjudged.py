@@ -17,7 +17,7 @@ STEP_S, MOST_STEPS = 3 * 3600.0, 64
 
 
 class Unjudged(NamedTuple):
-    object: int  # its index
+    index: int  # type: ignore[assignment]
     from_s: float
     to_s: float
 

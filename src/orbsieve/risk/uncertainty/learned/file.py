@@ -68,7 +68,7 @@ def read_model(path: Path, name: str = LEARNED) -> LearnedUncertainty:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"not an uncertainty model; {advice}", source)
     if (version := data.get("format_version")) != VERSION:
-        cause = f"the model has format version {version}, and this orbsieve reads {VERSION}"
+        cause = f"the model has format version {version!r}, and this orbsieve reads {VERSION}"
         raise InputError(f"{cause}; upgrade orbsieve, or learn the model again", source)
     parts = {"classes": _table, "objects": _objects, "basis": _basis, "floor_km": _floor}
     found: list[Any] = []
