@@ -4,15 +4,15 @@ They are screenings by probability, so no distance limits them: each object reac
 covariance allows a probability above the limit, or without one, as far as `pc_max` does.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import polars as pl
 
-from orbsieve.api.arguments import DEFAULT_THRESHOLD_KM, check_threads
+from orbsieve.api.arguments import DEFAULT_THRESHOLD_KM
 from orbsieve.api.compile import compile_for
-from orbsieve.api.result import Screening
 from orbsieve.api.run import job_for, run_screening
 from orbsieve.api.selection import EventSelection
 from orbsieve.api.settings import LEAST_SCREEN_PC, Settings
@@ -33,14 +33,14 @@ from orbsieve.screening.pipeline import find_conjunctions
 from orbsieve.screening.volumes.volume import Volume
 from orbsieve.support.arrays import Bools, Floats, Records
 from orbsieve.support.errors import OptionError
+from orbsieve.support.tasks import map_on_threads
 from orbsieve.support.times import Window, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 LISTED_SHARE = 0.1  # of the target: events are found from this probability on
 WIDEST_SPHERE_KM = 200.0  # for a catalogue that has no covariance at all
 
-_FEW = 1000  # objects, which threads would only hold up
-_USUAL_SCREENINGS = 16  # of a plan, for its progress
+_USUAL_ROUNDS = 6  # of screenings in a plan, for its progress
 
 
 class CatalogScreens:
@@ -74,18 +74,22 @@ class CatalogScreens:
         self.blind_spots: BlindSpots = blind_spots(whole, trajectories, assumptions, target_pc)
         self.warnings = list(_caveats(whole, trajectories, assumptions))
 
-    def risky(self, path: Ephemeris, *, listing: bool) -> Screened:
-        """A listing also has the events within 5 km, which a plain screening would show."""
-        few, primary = self._with_neighbours(path, self._risky, *[self._near] * listing)
-        found = self._screened(few, primary, self._risky)
-        events = found.events
-        if listing and self._risky.screen_pc:
-            events = _merged(events, self._screened(few, primary, self._near).events)
+    def risky(self, paths: Sequence[Ephemeris]) -> list[Screened]:
+        """The first path also gets the events within 5 km, which a plain screening would show."""
+
+        def screened(path: Ephemeris) -> Screened:
+            is_listed = path is paths[0] and self._risky.screen_pc is not None
+            wanted = [self._risky, self._near] if is_listed else [self._risky]
+            few, primary = self._with_neighbours(path, *wanted)
+            execution = Execution(self._execution.threads if len(paths) == 1 else 1)
+            runs = [run_screening(few, self._window, each, primary, execution) for each in wanted]
+            events = reduce(_merged, (run.events for run in runs))
+            return Screened(events, runs[0]._catalog, runs[0]._trajectories)
+
+        found = map_on_threads(screened, paths, self._execution.threads)
         self._done += 1
-        self._execution.progress(
-            "Screening burns", self._done, max(self._done + 1, _USUAL_SCREENINGS)
-        )
-        return Screened(events, found._catalog, found._trajectories)
+        self._execution.progress("Screening burns", self._done, max(self._done + 1, _USUAL_ROUNDS))
+        return found
 
     def within(self, path: Ephemeris, half_axes_km: Vector) -> tuple[Catalog, Job, Records]:
         settings, threads = (
@@ -105,10 +109,6 @@ class CatalogScreens:
             near[self._neighbourhood.near(job_for(pair, trajectories, settings, primary))] = True
         near[self._others.index_of(int(pair.ids[0]))] = True  # so that there is always a pair
         return _beside(self._others.take(near[:-1]), path)
-
-    def _screened(self, few: Catalog, primary: Bools, settings: Settings) -> Screening:
-        threads = 1 if len(few) < _FEW else check_threads(self._execution.threads)
-        return run_screening(few, self._window, settings, primary, Execution(threads))
 
 
 def _beside(others: Catalog, path: Ephemeris) -> tuple[Catalog, Bools]:

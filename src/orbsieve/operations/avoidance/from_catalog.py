@@ -13,7 +13,7 @@ from orbsieve.operations.avoidance.surroundings import Assessment, Surroundings
 
 def answer_window(surroundings: Surroundings, limits: Limits, satellite: Row) -> Answer:
     """`satellite` has the columns that do not depend on any event."""
-    before = surroundings.assess(surroundings.plan, listing=True)
+    (before,) = surroundings.assess(surroundings.plan)
     answer = partial(_answer, satellite, before)
     threats = before.take(before.pc > limits.target_pc)
     if not len(threats.pc):

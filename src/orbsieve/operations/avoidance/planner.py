@@ -136,7 +136,7 @@ class Planner:
         paths = [flown(self._surroundings.plan, burn.delivered(share)) for share in shares]
         if not all(is_in_orbit(path.segments[-1].states_teme[-1]) for path in paths):
             return None
-        found = [self._surroundings.assess(path, listing=path is paths[0]) for path in paths]
+        found = self._surroundings.assess(*paths)
         trial = self._described(burn, paths, found)
         above = [each.take(each.pc > target_pc).since(self._from_us) for each in found]
         if not any(len(each.pc) for each in above):

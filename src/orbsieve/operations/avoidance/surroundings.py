@@ -1,5 +1,6 @@
 """What the satellite meets on a path: the catalogue's objects, and those of its CDMs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -39,8 +40,8 @@ class Screened(NamedTuple):
 class Screens(Protocol):
     """A catalogue against which any path of one satellite can be screened."""
 
-    def risky(self, path: Ephemeris, *, listing: bool) -> Screened:
-        """Every event that is above the target; for a `listing`, lesser ones too."""
+    def risky(self, paths: Sequence[Ephemeris]) -> list[Screened]:
+        """Every event that is above the target, and some lesser ones: most for the first path."""
 
     def within(self, path: Ephemeris, half_axes_km: Vector) -> tuple[Catalog, Job, Records]:
         """Every encounter in a box about the satellite, without any assessment."""
@@ -84,9 +85,12 @@ class Surroundings:
     messages: Messages | None
     names: dict[int, str] = field(default_factory=dict)  # of the objects that surveys have met
 
-    def assess(self, path: Ephemeris, *, listing: bool = False) -> Assessment:
+    def assess(self, *paths: Ephemeris) -> list[Assessment]:
         """In full. A CDM takes the place of the catalogue's account of its event."""
-        events, catalog, trajectories = self.screens.risky(path, listing=listing)
+        return list(map(self._assessment, paths, self.screens.risky(paths)))
+
+    def _assessment(self, path: Ephemeris, screened: Screened) -> Assessment:
+        events, catalog, trajectories = screened
         times_us = events.select(pl.coalesce("tca_riskiest", "tca").dt.epoch("us")).to_series()
         indices = indices_of(catalog.ids, events.select("id_1", "id_2").to_numpy())
         encounters = self._encounters(catalog, trajectories, indices, times_us.to_numpy())
