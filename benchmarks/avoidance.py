@@ -3,6 +3,7 @@
     python benchmarks/avoidance.py [messages] [plans] [REPEATS]
 
 Needs the real catalogues and CDMs (ORBSIEVE_TEST_DATA). Nothing else should be running.
+The first plan may have to compile kernels, which the median of three runs hides.
 """
 
 import os
@@ -62,7 +63,7 @@ def plans(week_s: float, repeats: int) -> None:
             "--report=plan.html",
         )
         command = (*ORBSIEVE, "avoid", *WEEK, *options, "-o", "burns.csv")
-        costs = sorted([run(*command) for _ in range(repeats + 1)][1:])  # the first may compile
+        costs = sorted(run(*command) for _ in range(repeats))
         cost = show(" ".join(options[:3]), costs[repeats // 2])
         ratio("  over the week", cost.wall_s / week_s, "at most 3")
 
