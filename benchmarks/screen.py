@@ -19,7 +19,7 @@ from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
-from catalogs import SHELLS, SYNTHETIC_START, WHOLE, Benchmark, synthetic
+from catalogs import FOLDER, SHELLS, SYNTHETIC_START, WHOLE, Benchmark, synthetic
 from processes import ORBSIEVE, Job, in_turn, run, show, warm
 
 HERE = Path(__file__).resolve().parent
@@ -32,7 +32,19 @@ BESIDE_THE_WEEK = {  # the options, and the most that they may take, in weeks at
     "one-thread": (["--threads=1"], None),
     "month": (["--days=30"], 30 / 7),
 }
-TABLE = "astroz", "thin", "space-force", "wide", "report", "screener", "first-run", "275k", "1m"
+TABLE = (
+    "astroz",
+    "thin",
+    "space-force",
+    "wide",
+    "report",
+    "learning",
+    "screen-pc",
+    "screener",
+    "first-run",
+    "275k",
+    "1m",
+)
 FURTHER = "primary", "one-thread", "month", "astroz-day", "astroz-2026"
 
 Line = tuple[str, str, str]  # what was measured, the figure, and its target
@@ -61,6 +73,8 @@ def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> I
         if row in rows:
             (own,) = in_turn([window(catalog, days)], repeats)
             yield against_astroz(catalog, days, own.wall_s, "")
+    if {"learning", "screen-pc"} & set(rows):
+        yield from by_probability(rows, repeats)
     if "first-run" in rows:
         yield first_run(release)
     if "275k" in rows:
@@ -77,6 +91,23 @@ def against_astroz(catalog: Benchmark, days: int, own_s: float, target: str) -> 
         return label, "not installed", target
     cost = show("astroz", run(sys.executable, str(HERE / "peer.py"), *catalog.found(), str(days)))
     return label, f"{cost.wall_s / own_s:.1f}", target
+
+
+def by_probability(rows: list[str], repeats: int) -> Iterator[Line]:
+    """Against the 2026 week, with a model from the history that ends with that catalogue."""
+    week, history = window(SHELLS, 7), FOLDER / "history-2026-07.3le.gz"
+    options, learn = ["--uncertainty=typical", "--screen-pc=1e-6"], None
+    if history.exists():
+        learn = *ORBSIEVE, "uncertainty", str(history), "-o", "model.json"
+        options[0] = "--uncertainty=model.json"
+        run(*learn)
+    jobs = [week.plus(" ".join(options), *options)] if "screen-pc" in rows else []
+    plain, *costs = in_turn([week, *jobs], repeats)
+    if "learning" in rows and learn:
+        cost = show("learning", sorted(run(*learn) for _ in range(repeats))[repeats // 2])
+        yield "learning / the 2026 week", f"{cost.wall_s / plain.wall_s:.2f}", "at most 2"
+    for cost in costs:
+        yield "--screen-pc=1e-6 / the 2026 week", f"{cost.wall_s / plain.wall_s:.2f}", "at most 5"
 
 
 def screener_s() -> float:

@@ -42,9 +42,11 @@ def foresee(assessor: Assessor, selection: EventSelection, checkpoint: Path | No
         return Size()
     found = kept = float(sample.weights.sum())
     cut_offs = replace(selection, sort=None, top=None)
-    if found > _WORTH_SAYING and cut_offs != EventSelection():
+    if found > _WORTH_SAYING and (assessor.least_pc or cut_offs != EventSelection()):
         rows = assessor.events(sample.encounters, 1)
         kept *= len(cut_offs.apply(rows)) / len(sample.encounters)
+        if assessor.least_pc:  # the encounters below it are no conjunctions
+            found *= len(rows) / len(sample.encounters)
     kept = min(kept, selection.top or kept)
 
     if kept > ROWS_IN_MEMORY:
