@@ -9,8 +9,8 @@ from ephemeris_files import START
 from records import as_ephemeris, element_set, renewed
 
 from orbsieve import InputError, OptionError, OrbsieveWarning, filter_pairs, read_catalog, screen
-from orbsieve.catalog import fleet_files
 from orbsieve.catalog.elements.write import write_catalog
+from orbsieve.catalog.fleet import files as fleet_files
 from orbsieve.catalog.model import Catalog
 
 OURS = element_set(1, "OURS")

@@ -11,10 +11,10 @@ import numpy as np
 
 from orbsieve.api.arguments import Duration, Instant, check_days, check_start
 from orbsieve.catalog.caveats import Caveat, object_name
-from orbsieve.catalog.fleet_files import FileReader
+from orbsieve.catalog.fleet.doubts import doubts
+from orbsieve.catalog.fleet.files import FileReader
 from orbsieve.catalog.merge import refuse_shared_labels
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.primary_doubts import doubts
 from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import Primaries, Selectors
 from orbsieve.output.summary_text import caveat_warnings, counted, reading_warnings, short_time

@@ -23,9 +23,9 @@ from orbsieve.api.arguments import (
 )
 from orbsieve.api.inputs import Links, load_inputs
 from orbsieve.api.summary import absences
+from orbsieve.catalog.history.usage import caveat_rows, input_settings, records_used
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import Source
-from orbsieve.catalog.usage import caveat_rows, input_settings, records_used
 from orbsieve.filters.orbit_path.pairs import PathFilter, fitted_filter, zonal_filter
 from orbsieve.filters.orbit_path.verdicts import Verdict
 from orbsieve.output import summary_text

@@ -10,8 +10,8 @@ import polars as pl
 from orbsieve import __version__
 from orbsieve.api.settings import Settings
 from orbsieve.catalog.caveats import object_name
+from orbsieve.catalog.history.usage import caveat_rows, input_settings, records_used
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.usage import caveat_rows, input_settings, records_used
 from orbsieve.output import summary_text
 from orbsieve.output.tables import FORMAT_VERSION, VERSION_KEY, json_ready
 from orbsieve.risk.assess import risk_warnings

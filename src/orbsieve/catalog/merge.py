@@ -9,12 +9,12 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.history.timeline import issue_times_us
 from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator
 from orbsieve.catalog.identity.orbits import Orbits, difference
 from orbsieve.catalog.identity.splitting import Settled, split_claims
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.catalog.records import Batch, standard_designator
-from orbsieve.catalog.timeline import issue_times_us
 from orbsieve.support.errors import InputError
 
 Label = tuple[str, str]

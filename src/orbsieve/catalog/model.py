@@ -1,6 +1,5 @@
 """The catalogue: every object that was read, with all its records."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -13,12 +12,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from orbsieve.catalog import ages
 from orbsieve.catalog.caveats import Caveat
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.identity.labels import identities, is_designator
-from orbsieve.catalog.joining import issue_time_us, join
-from orbsieve.catalog.timeline import UNMARKED_NAME, Timeline, issue_times_us, newest_sets
+from orbsieve.catalog.history import ages
+from orbsieve.catalog.history.arranging import arrange, only_rows
+from orbsieve.catalog.history.joining import issue_time_us
+from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, issue_times_us
+from orbsieve.catalog.identity.labels import identities
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import InputError, OptionError
 from orbsieve.support.times import Window, from_us, parse_instant, to_us
@@ -98,23 +98,7 @@ class Catalog:
     @classmethod
     def of(cls, sets: pl.DataFrame, parts: Sequence[Ephemeris] = ()) -> "Catalog":
         """From records whose ids are settled. Of two that tie, the later in order counts."""
-        own_parts = defaultdict(list)
-        for part in parts:
-            own_parts[part.id].append(part)
-        joined = [join(own_parts[id]) for id in sorted(own_parts)]
-        newest, older = newest_sets(sets)
-        tabulated = pl.col("id").is_in(list(own_parts))
-        replaced = newest.filter(tabulated)
-        labels = replaced.select("id", UNMARKED_NAME, "designator")
-        known = {id: rest for id, *rest in labels.rows()}
-        return cls(
-            newest.filter(~tabulated) if len(replaced) else newest,
-            tuple(_named(each, *known.get(each.id, ("", ""))) for each, _, _ in joined),
-            superseded=len(older) + len(replaced) + sum(overlaid for _, overlaid, _ in joined),
-            history=pl.concat([older, replaced]),
-            parts=tuple(part for part in parts if len(own_parts[part.id]) > 1),
-            caveats=tuple(caveat for _, _, caveats in joined for caveat in caveats),
-        )
+        return cls(**arrange(sets, parts)._asdict())
 
     def __len__(self) -> int:
         return len(self.elements) + len(self.ephemerides)
@@ -325,14 +309,8 @@ class Catalog:
         rows, sets = self.timeline.rows[legs], self.element_sets
         labels = self.objects.head(len(rows)).select("name", "designator")
         others = sets[np.delete(np.arange(len(sets)), rows)]
-        frozen = replace(self, elements=sets[rows].with_columns(labels), history=others)
-        # Among sets of one epoch, that of `elements` comes last.
-        is_last = frozen.element_sets.select(
-            pl.struct("id", "epoch").is_last_distinct()
-        ).to_series()
-        lasts = np.flatnonzero(is_last)
-        only = Timeline.single(frozen.epochs_us)._replace(rows=lasts[np.searchsorted(lasts, rows)])
-        return replace(frozen, followed=only)
+        elements = sets[rows].with_columns(labels)
+        return replace(self, elements=elements, history=others, followed=only_rows(sets, rows))
 
     def following(self, timeline: Timeline) -> "Catalog":
         """With the changes of set where a screening's `Trajectories` have them."""
@@ -365,13 +343,3 @@ def indices_of(ids: Ints, wanted: Ints) -> Ints:
     order = np.argsort(ids)
     found = order[np.searchsorted(ids, wanted, sorter=order).clip(max=len(ids) - 1)]
     return np.where(ids[found] == wanted, found, -1)
-
-
-def _named(ephemeris: Ephemeris, name: str, designator: str) -> Ephemeris:
-    """Fill in from the element set that it replaces what the ephemeris does not say."""
-    own = ephemeris.designator
-    return replace(
-        ephemeris,
-        name=(name if ephemeris.name in ("", ephemeris.source) else "") or ephemeris.name,
-        designator=own if is_designator(own) else designator or own,
-    )

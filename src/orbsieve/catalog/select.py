@@ -12,8 +12,8 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.fleet import parse_id
-from orbsieve.catalog.fleet_files import FileReader, FleetList, FleetRecords
+from orbsieve.catalog.fleet.files import FileReader, FleetList, FleetRecords
+from orbsieve.catalog.fleet.lists import parse_id
 from orbsieve.catalog.identity.labels import is_designator, names_clash
 from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import ELEMENTS, Catalog, Selector, UnknownObjectError

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.ages import STALE_DAYS
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.history.ages import STALE_DAYS
+from orbsieve.catalog.history.usage import caveat_rows, records_used
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.usage import caveat_rows, records_used
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.support.times import DAY_S, DAY_US, from_us, to_us
 

@@ -7,8 +7,8 @@ import polars as pl
 
 from orbsieve.catalog.caveats import NOTABLE_KM, Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.history.joining import coasted, nearest_states
 from orbsieve.catalog.identity.labels import names_clash
-from orbsieve.catalog.joining import coasted, nearest_states
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.times import Window, from_us

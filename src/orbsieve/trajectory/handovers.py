@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
-from orbsieve.catalog.timeline import FOREVER_US
+from orbsieve.catalog.history.timeline import FOREVER_US
 from orbsieve.earth.gravity import coast, turns_rad
 from orbsieve.support.arrays import Floats
 from orbsieve.support.times import Window, to_us

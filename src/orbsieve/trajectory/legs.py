@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbsieve.catalog.timeline import FOREVER_US, Timeline
+from orbsieve.catalog.history.timeline import FOREVER_US, Timeline
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.times import Window, to_us
 from orbsieve.trajectory.sgp4.jumps import GAP_S

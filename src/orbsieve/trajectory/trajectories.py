@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from orbsieve.catalog.history.timeline import Timeline
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.timeline import Timeline
 from orbsieve.support.arrays import Bools, Floats, Ints, Records
 from orbsieve.support.times import Window
 from orbsieve.trajectory.handovers import joined_tables, legs_of

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.caveats import Caveat
-from orbsieve.catalog.fleet import parse_id
+from orbsieve.catalog.fleet.lists import parse_id
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.select import matches
 from orbsieve.support.errors import OptionError

@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.history.joining import AGREEMENT_KM, coasted, issue_time_us, nearest_states
+from orbsieve.catalog.history.timeline import issue_times_us
 from orbsieve.catalog.identity.labels import (
     DESIGNATOR_PATTERN,
     PLACEHOLDER_DESIGNATOR,
@@ -17,8 +19,6 @@ from orbsieve.catalog.identity.labels import (
     plain_name,
 )
 from orbsieve.catalog.identity.orbits import Difference, Orbits, difference
-from orbsieve.catalog.joining import AGREEMENT_KM, coasted, issue_time_us, nearest_states
-from orbsieve.catalog.timeline import issue_times_us
 from orbsieve.support.arrays import Bools, Floats, Ints
 
 # Distances hold for a low orbit, and grow with the orbit's size.

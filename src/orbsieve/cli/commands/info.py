@@ -91,7 +91,7 @@ def _print_records(records: Sequence[dict[str, Any]], limit: int | None) -> None
 
 
 def _print_ages(found: dict[str, Any], limit: int | None) -> None:
-    from orbsieve.catalog.ages import STALE_DAYS
+    from orbsieve.catalog.history.ages import STALE_DAYS
 
     if not found["epochs"]:
         return

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from orbsieve.catalog.caveats import object_name
-from orbsieve.catalog.fleet_files import FleetRecords
+from orbsieve.catalog.fleet.files import FleetRecords
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.select import Primaries, Selectors
 from orbsieve.operations.tracking.database import reading, select

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.fleet import parse_id
+from orbsieve.catalog.fleet.lists import parse_id
+from orbsieve.catalog.history.joining import issue_time_us
+from orbsieve.catalog.history.timeline import issue_times_us
 from orbsieve.catalog.identity.labels import identities, plain_name
-from orbsieve.catalog.joining import issue_time_us
 from orbsieve.catalog.model import Catalog, indices_of
-from orbsieve.catalog.timeline import issue_times_us
 from orbsieve.ccsds.cdm.model import Cdm, CdmObject
 from orbsieve.operations.tracking.model import UNDATED_US, VOLUME, ScreeningRun
 from orbsieve.screening.job import Job

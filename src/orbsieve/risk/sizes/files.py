@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from orbsieve.catalog.fleet import id_column, parse_id
+from orbsieve.catalog.fleet.lists import id_column, parse_id
 from orbsieve.ccsds.cdm.radius import MAX_RADIUS_M, MIN_RADIUS_M, radius_fault
 from orbsieve.ccsds.fields import parse_number, quoted
 from orbsieve.risk.sizes.objects import FROM_NASA, FROM_RCS, GIVEN, SIZES

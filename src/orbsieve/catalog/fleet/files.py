@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from orbsieve.catalog.ephemerides.label import Label, UnreadEphemeris
-from orbsieve.catalog.fleet import Member, read_fleet
+from orbsieve.catalog.fleet.lists import Member, read_fleet
 from orbsieve.catalog.merge import merge
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_documents, reading_progress

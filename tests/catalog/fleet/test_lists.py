@@ -1,6 +1,6 @@
 import pytest
 
-from orbsieve.catalog.fleet import Member, id_column, read_fleet
+from orbsieve.catalog.fleet.lists import Member, id_column, read_fleet
 from orbsieve.support.errors import InputError
 
 

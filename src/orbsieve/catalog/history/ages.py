@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.timeline import Timeline
+from orbsieve.catalog.history.timeline import Timeline
 from orbsieve.support.arrays import Ints
 from orbsieve.support.times import DAY_US, HOUR_US, Window, to_us
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.joining import pieces_in_force
+from orbsieve.catalog.history.joining import pieces_in_force
+from orbsieve.catalog.history.timeline import FOREVER_US
 from orbsieve.catalog.model import Catalog
-from orbsieve.catalog.timeline import FOREVER_US
 from orbsieve.support.times import Window, to_us
 
 _COLUMNS = pl.Schema(

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from orbsieve.catalog.ages import STALE_DAYS
 from orbsieve.catalog.caveats import NOTABLE_KM, Caveat, distance, minute, object_name
+from orbsieve.catalog.history.ages import STALE_DAYS
 from orbsieve.catalog.identity.orbits import Orbits, difference
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Bools

@@ -1,0 +1,1 @@
+"""An object with several records: which of them is in force when."""
