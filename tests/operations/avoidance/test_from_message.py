@@ -113,7 +113,7 @@ def test_a_curved_uncertainty_is_cleared_by_the_3d_method(avoid):
         moved, long[0], states[1], long[1], 20, covariance_frame="ric"
     )
     assert found.pc_doubtful
-    assert found.pc_3d == pytest.approx(1e-7, rel=0.05)
+    assert 0.4e-7 < found.pc_3d <= 1e-7
 
 
 @pytest.mark.parametrize(

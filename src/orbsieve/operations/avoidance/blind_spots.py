@@ -59,8 +59,8 @@ def blind_spots(
     radii_km = assumptions.sizes(catalog)["radius_m"].to_numpy() / 1000
     followed = catalog.following(trajectories.timeline)
     region = Probable(followed, window, model, radii_km, target_pc, threshold_km=0.0)
-    lost = [each for each in unjudged(region, trajectories) if known[each.object]]
-    low_km, high_km = _heights_km(trajectories, [own, *(each.object for each in lost)])
+    lost = [each for each in unjudged(region, trajectories) if known[each[0]]]
+    low_km, high_km = _heights_km(trajectories, [own, *(index for index, _, _ in lost)])
     apart = (low_km > high_km[0] + NEIGHBOURING_KM) | (high_km < low_km[0] - NEIGHBOURING_KM)
     ids, names = catalog.ids.tolist(), catalog.objects["name"].to_list()
     rows = {
