@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.risk.pc3d.integral import expected_entries
+from orbsieve.risk.pc3d.orbit import Orbits, set_orbit
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.pc3d.sphere import _mean_speed
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
@@ -67,3 +69,18 @@ def test_the_mean_speed_of_a_gaussian(seed):
     spread = root @ root.T
     found = _mean_speed(tuple(mean), tuple(map(tuple, spread)), mean @ mean + spread.trace())
     assert found == pytest.approx(speeds.mean(), rel=0.01)
+
+
+@pytest.mark.parametrize("tilt_deg", [2, 3, 4.75, 8])
+@pytest.mark.parametrize("before_deg", [80, 85, 88, 89.5])
+def test_the_time_integral_finds_a_pass_far_from_its_start(tilt_deg, before_deg):
+    def entries(along_km):
+        pair = on_circle(0.0, along_km + 10), on_circle(np.radians(tilt_deg), along_km - 10)
+        states, orbits = np.array([np.concatenate(each) for each in pair]), Orbits.empty()
+        covariances = ric_covariances(np.tile([0.4, 0.4, 45, 0.3, 0.3], (2, 1)), states)
+        for side in range(2):
+            set_orbit(orbits, side, states[side], covariances[side], True)
+        span = 0.0, 300 - along_km / SPEED
+        return expected_entries(orbits, 0.01, (-300.0, span[1]), span)[0]
+
+    assert entries(-np.radians(before_deg) * R_KM) == pytest.approx(entries(0.0), rel=0.1)

@@ -87,6 +87,8 @@ def expected_entries(
             step_s = min(STRIDE * max(node.sigmas - node.limit, 1.0) / node.pace, most_s)
             left_s = end_s - node.time_s
             time_s = node.time_s + math.copysign(step_s, left_s) if step_s < abs(left_s) else end_s
+            if node.sigmas > HOPELESS_SIGMAS:  # those errors may lead to another node, for good
+                orbits.errors[:] = 0.0
             following = _node(orbits, time_s, radius_km, node.limit)
             if (steps := steps + 1) > MOST_STEPS:
                 return math.nan, math.nan
