@@ -3,7 +3,7 @@ import pytest
 from ephemeris_files import START
 from records import element_set, renewed
 
-from orbsieve import filter_pairs, read_catalog
+from orbsieve import filter_pairs, read_catalog, screen
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.times import Window
 from orbsieve.trajectory.departures import departure_warning
@@ -29,3 +29,9 @@ def test_an_object_that_outlives_its_first_set_is_named():
 def test_the_zonal_filter_tells_of_it(model):
     warnings = filter_pairs(SETS, START, 1, model=model).summary["warnings"]
     assert any("1 ONE (40 km)" in line for line in warnings) == (model == "zonal")
+
+
+def test_the_numerical_propagator_tells_of_it():
+    pytest.importorskip("heyoka")
+    with pytest.warns(match=r"the numerical propagator starts from .* 1 ONE \(40 km\)"):
+        screen(SETS, START, 0.3, propagator="numerical")

@@ -24,6 +24,7 @@ def read(*parts):
     [
         "HBR=20m",
         "HBR 20",
+        "HBR = 20 [m] (from the operator)",
         "HBR 20 [m]",
         "HBR [m] = 20",
         "HBR (km): 0.02",

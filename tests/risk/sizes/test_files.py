@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from orbsieve import screen, synthetic_catalog
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.sizes.files import read_sizes
 from orbsieve.risk.sizes.objects import SOURCES, object_sizes
@@ -107,3 +108,10 @@ def test_the_published_tables(data):
     assert nasa.filter(id=25544)["radius_m"].item() == 66.1
     satcat = read_sizes(data / "sizes/satcat-part.csv")
     assert (len(satcat), satcat["active"].sum()) == (766, 77)
+
+
+def test_a_radius_from_radar_is_told_of_when_a_cut_off_leaves_no_event(tmp_path):
+    (tmp_path / "satcat.csv").write_text(SATCAT)
+    with pytest.warns(match="radar cross-section"):
+        result = screen(synthetic_catalog(20), days=0.1, radii=tmp_path / "satcat.csv", min_pc=0.5)
+    assert result.events.is_empty()

@@ -95,7 +95,7 @@ def _comment_m(block: Block, names: str) -> float | None:
     form = _comment_form(names)
     for key, value, line in block.fields:
         if key == COMMENT and (found := form.fullmatch(value)):
-            text = found["value"]
+            text = re.sub(r"(?<=\]).*", "", found["value"])  # a remark may follow the unit
             text += f" {found[2]}" if found[2] and text[-1:].isdigit() else ""
             if radius_m := _metres(found[1], text, block, line):
                 return radius_m
