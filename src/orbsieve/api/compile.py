@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,9 @@ def _compile(names: Sequence[str], threads: int | None) -> None:
         helpers = []
         for share in others:
             command = sys.executable, "-P", "-m", "orbsieve.api.rehearsals", *share
-            silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            silent: dict[str, Any] = dict.fromkeys(
+                ("stdin", "stdout", "stderr"), subprocess.DEVNULL
+            )
             with suppress(OSError):
                 helpers.append(running.enter_context(subprocess.Popen(command, **silent)))
                 running.callback(helpers[-1].kill)  # on Ctrl-C
@@ -87,4 +90,4 @@ def _deal(names: Sequence[str], workers: int) -> list[list[str]]:
     """Runs of about equal cost. Neighbours share parts, which a process compiles only once."""
     costs = np.array([REHEARSALS[name].cost_s for name in names])
     places = (np.cumsum(costs) - costs / 2) * workers // costs.sum()
-    return [[names[k] for k in np.flatnonzero(places == place)] for place in np.unique(places)]
+    return [[names[int(k)] for k in np.flatnonzero(places == place)] for place in np.unique(places)]

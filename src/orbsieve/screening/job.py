@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol, runtime_checkable
+from typing import Literal, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -58,7 +58,6 @@ class Finder(Protocol):
         """Those of the distance that candidates lead to, as encounters of no length."""
 
 
-@runtime_checkable
 class OpenRegion(Region, Protocol):
     """A region that reaches beyond the sphere, where a single minimum counts as an encounter.
 
@@ -83,7 +82,7 @@ class Job:
 
     @property
     def open_region(self) -> OpenRegion | None:
-        return self.region if self.region and isinstance(self.region, OpenRegion) else None
+        return cast(OpenRegion, self.region) if hasattr(self.region, "finder") else None
 
     def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
         if self.region:
