@@ -10,7 +10,7 @@ from orbsieve.output.avoidance.chart import COLOURS, DECADES, Chart, Mark
 from orbsieve.support.arrays import Floats
 
 WIDTH, HEIGHT = 1100, 470
-LEFT, RIGHT, TOP, BOTTOM = 72, 960, 12, 422
+LEFT, RIGHT, TOP, BOTTOM = 88, 960, 12, 422
 
 _SHAPES = {
     "offer": '<circle r="6"/>',

@@ -92,7 +92,8 @@ def _section(answer: Answer, summary: Summary, *, has_map: bool) -> Markup:
     parts = [_tag("h2", HEADLINES[answer.status], _tag("small", subject.get("file") or ""))]
     if event := event_text(subject):
         parts.append(_tag("p", event))
-    parts += [_tag('p class="muted"', sentence(note)) for note in answer.notes if note]
+    notes = (note for note in answer.notes if note and note not in summary["warnings"])
+    parts += [_tag('p class="muted"', sentence(note)) for note in notes]
     if answer.offers:
         parts.append(_burns(answer.offers, target_pc))
     parts += [
