@@ -1,6 +1,7 @@
 """The region of `--screen-pc`: wherever the probability of a minimum may reach a limit."""
 
 import hashlib
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -65,7 +66,7 @@ class Probable:
         sigmas = np.sqrt(2 * np.log(np.maximum(MARGIN * np.minimum(peak, PASSES) / self.limit, 1)))
         radial_km, along_km, aside_km = sigmas * most + bodies["radius_km"]
         # Without a covariance `pc_max` counts, which is below A R² / e d².
-        blind_km = bodies["is_blind"] * radius_km * np.sqrt(ASPECT_RATIO / (np.e * self.limit))
+        blind_km = bodies["is_blind"] * radius_km * np.sqrt(ASPECT_RATIO / (math.e * self.limit))
         oblate_km = sift.OBLATE * along_km
         bent = np.minimum(along_km / least_km + bodies["slope"], 1.0)
         return Reach(
