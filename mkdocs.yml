@@ -58,4 +58,4 @@ plugins:
             separate_signature: true
             show_root_toc_entry: false
             show_source: false
-            summary: true
+            summary: {classes: true, functions: true}

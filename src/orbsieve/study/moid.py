@@ -27,7 +27,7 @@ ZOOMS = 7  # each narrows a dip four times, in all to 15 ms
 
 @dataclass(frozen=True, eq=False)
 class Moid:
-    """The least distance between two objects' paths in a window, wherever each object is on its.
+    """The MOID of two objects over a window, regardless of phasing.
 
     `estimate_km` is the analytical estimate, or None with the reason in `no_estimate`. `true_km` is
     that of the propagated paths. `keplerian_km` is the least MOID of the two osculating ellipses of

@@ -43,8 +43,9 @@ _TABLES = {
 
 @dataclass(frozen=True, eq=False)
 class Buffers:
-    """Index the tables in km by `radial_cells`, and those in degrees by `angular_cells`."""
+    """The margins that cover the zonal theory's errors, for `filter_pairs(buffers=...)`."""
 
+    # Index the tables in km by `radial_cells`, and those in degrees by `angular_cells`.
     occupancy_km: Floats  # on the range of radii at any angle
     radial_km: Floats  # on the range of radii at a node
     start_deg: Floats  # on a node's argument of latitude at the window's start
@@ -53,7 +54,7 @@ class Buffers:
     description: str = ""
 
     def write(self, path: Path) -> None:
-        """Write a file that `load_buffers` reads, a row of a table to a line."""
+        """Write the file that `--buffers` takes, a row of a table to a line."""
         head = {"format": FORMAT, "version": VERSION, "description": self.description}
         entries = [f'"{key}": {json.dumps(value)}' for key, value in head.items()]
         entries.append(f'"days": {json.dumps(float(self.days))}')

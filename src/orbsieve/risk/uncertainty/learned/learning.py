@@ -74,7 +74,7 @@ def learn(
     floor_km: tuple[float, float, float] = FLOOR_KM,
     threads: int | None = None,
 ) -> LearnedUncertainty:
-    """With a prior, only narrow classes are mended, so one fleet's history misleads no other.
+    """With a prior, only narrow classes are updated, so one fleet's history misleads no other.
 
     Without one the classes are learned from nothing, and no object is: that makes `typical`.
     """
