@@ -43,6 +43,8 @@ COLUMNS = pl.Schema(
         "pc_stated": pl.Float64(),
         "note": pl.String(),
         "message_id": pl.String(),
+        "sigma_major_km": pl.Float64(),
+        "sigma_minor_km": pl.Float64(),
     }
 )
 
@@ -152,6 +154,8 @@ def _rows(cdms: Sequence[Cdm], hbr_m: float | None) -> Iterator[Row]:
             "pc_stated": cdm.stated_pc,
             "note": "; ".join(notes) or None,
             "message_id": cdm.message_id or None,
+            "sigma_major_km": pc_2d.sigma_major_km[at],
+            "sigma_minor_km": pc_2d.sigma_minor_km[at],
         }
 
 

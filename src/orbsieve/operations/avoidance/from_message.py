@@ -23,6 +23,7 @@ from orbsieve.operations.avoidance.messages import encounter_of
 from orbsieve.operations.avoidance.response import Response
 from orbsieve.operations.avoidance.search import Search, TradeSpace
 from orbsieve.operations.avoidance.zones import keep_out_zones
+from orbsieve.risk.levels import DILUTED, Levels
 from orbsieve.risk.messages import assess_messages
 from orbsieve.risk.ranking import best_pc
 from orbsieve.support.errors import InputError
@@ -41,7 +42,7 @@ def answer_message(
     message: Cdm | InputError, side: int, limits: Limits, hbr_m: float | None
 ) -> Answer:
     """For the object on this side, 0 or 1."""
-    table = assess_messages([message], hbr_m)
+    table = assess_messages([message], hbr_m, Levels(limits.target_pc, limits.target_pc))
     assessed = table.with_columns(best_pc(table.columns)).row(0, named=True)
     if isinstance(message, InputError):
         return Answer(Status.NOT_READ, {"file": message.source}, [assessed["note"]])
@@ -56,6 +57,8 @@ def answer_message(
     if encounter.pc_2d().slow.item():
         cause = "one message cannot tell what a burn does to so long an encounter"
         return answer(Status.SLOW, cause)
+    if assessed["level_basis"] == DILUTED:
+        return answer(Status.TOO_UNCERTAIN, "even a direct hit would stay below the target")
     if assessed["best_pc"] <= limits.target_pc:
         return answer(Status.NOT_NEEDED)
     if not is_in_orbit(state := encounter.states_teme[0, 0]):

@@ -20,7 +20,13 @@ HEADLINES = {
     Status.SLOW: "A slow encounter, so no burn is planned",
     Status.NOT_READ: "The message was not read",
 }
-_UNANSWERED = Status.BEYOND_LIMITS, Status.TOO_LATE, Status.NO_COVARIANCE, Status.SLOW
+_UNANSWERED = (
+    Status.BEYOND_LIMITS,
+    Status.TOO_LATE,
+    Status.NO_COVARIANCE,
+    Status.TOO_UNCERTAIN,
+    Status.SLOW,
+)
 
 
 def describe_limits(limits: Limits) -> dict[str, object]:
