@@ -52,7 +52,7 @@ def test_a_plan_with_a_message_among_the_catalogues(folder, capsys):
 
 def test_an_old_ephemeris_is_not_passed_off_as_this_runs(folder, capsys):
     (folder / "burn.oem").write_text("old")
-    assert run([*AGAINST, "--max-dv", "0.001", "--oem", "burn.oem"]) == 0
+    assert run([*AGAINST, "--max-dv", "0.001", "--oem", "burn.oem"]) == 3
     assert (folder / "burn.oem").read_text() == "old"
     assert "not from this run" in " ".join(capsys.readouterr().err.split())
 
@@ -72,3 +72,19 @@ def test_an_old_ephemeris_is_not_passed_off_as_this_runs(folder, capsys):
 def test_refusals(arguments, words, capsys):
     assert run(["avoid", *arguments]) == 2
     assert words in " ".join(capsys.readouterr().err.split())
+
+
+def test_only_a_burn_or_no_need_of_one_is_clear(folder):
+    (folder / "cut.cdm").write_text(message(MEETING, COVARIANCES)[:300])
+    line = ["avoid", "a.cdm", "--lead-orbits", "0.5", "--fail-unless-clear"]
+    assert run(line) == 0
+    assert run([*line, "cut.cdm"]) == 4
+    assert run([*line, "cut.cdm", "--max-dv", "0.001"]) == 3
+
+
+def test_a_message_too_vague_for_even_a_direct_hit_is_not_safe(folder):
+    (folder / "vague.cdm").write_text(message(MEETING, [1e6 * each for each in COVARIANCES]))
+    assert run(["avoid", "vague.cdm", "--hbr", "2", "-o", "burns.csv"]) == 0
+    assert pl.read_csv("burns.csv")["status"].item() == "too uncertain"
+    assert run(["pc", "vague.cdm", "--hbr", "2", "-o", "pc.csv", "--fail-on", "yellow"]) == 3
+    assert pl.read_csv("pc.csv")["level_basis"].item() == "diluted"

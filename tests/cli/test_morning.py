@@ -126,6 +126,19 @@ def test_three_mornings_and_a_message(shell):
     assert "Pruned 1 event" in shell("events e.db --prune 2025-05-01")[2]
 
 
+def test_a_store_clears_no_more_than_its_screenings_did(shell):
+    shell("screen 0.3le --days 1 --primary 1 --track e.db")
+    shell("screen 2.3le --days 1 --primary 3 --track e.db --uncertainty 1,1,1 --screen-pc 1e-6")
+    code, _, err = shell("events e.db --primary 1 --fail-on red")
+    assert (code, "no screening of 1 primary reaches" in err) == (4, True)
+    assert shell("events e.db --primary 3 --fail-on red")[0] == 0
+    assert shell("events e.db --primary 3 --fail-on yellow")[0] == 4
+
+
+def test_no_pair_is_no_all_clear(shell):
+    assert shell(f"screen 0.3le {WINDOW} --primary 1,2,3 --exclude-fleet --fail-on red")[0] == 4
+
+
 def test_a_message_that_cannot_be_read_clears_nothing(shell):
     Path("far.cdm").write_text(message(0, miss_km=1))
     Path("cut.cdm").write_text(message(0)[:300])

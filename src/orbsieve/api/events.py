@@ -51,6 +51,7 @@ class TrackedEvents:
     _levels: Levels = field(default_factory=Levels)
     _names: tuple[str, ...] = ()  # of the primaries that were asked for
     _doubt: str | None = None  # why the store could not clear them, even if it had no event
+    _screen_pc: float | None = None  # the highest limit among their latest screenings
 
     @property
     def ahead(self) -> pl.DataFrame:
@@ -121,15 +122,20 @@ def tracked_events(
     log.info(f"{store} holds {held[0]} and {held[1]}.")
     doubts = list(_doubts(contents, chosen, since))
     identities = chosen.identities if chosen else None
-    if now and (count := query.unjudged_primaries(store, identities, now)):
-        who = counted(count, "primary", "primaries")
+    unjudged, lapsed, screen_pc = query.outlook(store, identities, now) if now else (0, 0, None)
+    if unjudged:
+        who = counted(unjudged, "primary", "primaries")
         doubts.append(f"{who} could not be judged throughout the latest screening's window")
+    if now and lapsed:
+        who = counted(lapsed, "primary", "primaries")
+        doubts.append(f"no screening of {who} reaches beyond {short_time(now)}")
     warnings = (*doubts, *(() if since else _staleness(now)))
     first = now if ahead else since
     tables = query.read_events(store, identities, first, limits, exclude_slow)
     issue_warnings(warnings)
     names = tuple(chosen.names) if chosen else ()
-    return TrackedEvents(*tables, now, warnings, store, limits, names, next(iter(doubts), None))
+    doubt = next(iter(doubts), None)
+    return TrackedEvents(*tables, now, warnings, store, limits, names, doubt, screen_pc)
 
 
 def prune_events(store: str | PathLike[str], before: Instant | Duration) -> int:

@@ -19,6 +19,8 @@ from orbsieve.screening.job import Job
 from orbsieve.support.times import iso, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
+NO_PAIR = "there was no pair to screen"
+
 
 def summarise(
     catalog: Catalog,
@@ -139,7 +141,7 @@ def _no_pairs_warning(job: Job) -> str | None:
     present = np.zeros(len(job.trajectories), dtype=bool)
     present[job.trajectories.spans["object"]] = True
     if present.sum() < 2:
-        return "fewer than two objects exist in the window, so there was no pair to screen"
+        return f"fewer than two objects exist in the window, so {NO_PAIR}"
     if job.primary is not None and not job.within_fleet and not (present & ~job.primary).any():
-        return "every object is in the excluded fleet, so there was no pair to screen"
+        return f"every object is in the excluded fleet, so {NO_PAIR}"
     return None

@@ -51,6 +51,14 @@ Ephemeris = Annotated[
         FILES, "--oem", "FILE", "Write the path after the burn: OEM, or by its name XML or ITC."
     ),
 ]
+FailUnlessClear = Annotated[
+    bool,
+    typer.Option(
+        "--fail-unless-clear",
+        help="Exit with 3 if an event stays above the target, and with 4 if one may.",
+        show_default="with --oem",
+    ),
+]
 Choice = Annotated[
     Literal["least", "other-direction", "latest"],
     _option(FILES, "--choice", "BURN", "For --oem: least, other-direction or latest.", "least"),

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from orbsieve.api.result import Screening
+from orbsieve.api.summary import NO_PAIR
+from orbsieve.cli.alerts import limit_above
 from orbsieve.output.summary_text import Summary, counted, first_few, gap_line, unjudged_primaries
-from orbsieve.risk.levels import Level, reaching
+from orbsieve.risk.levels import Level, Levels
 
 _REST = re.compile(r"and [\d,]+ more (gaps, |.*under `caveats`)")
 
@@ -15,10 +17,10 @@ _REST = re.compile(r"and [\d,]+ more (gaps, |.*under `caveats`)")
 def reason_for_doubt(summary: Summary, level: Level | None) -> str | None:
     """Why finding no event of that level would not prove that there is none."""
     settings = summary["settings"]
-    least_pc = dict(zip(reaching("yellow"), settings["levels"], strict=True)).get(level or "green")
-    if least_pc and (settings["screen_pc"] or 0) > least_pc:
-        return f"--screen-pc {settings['screen_pc']:g} does not find all that are"
-    return unjudged_primaries(summary)
+    if any(line.endswith(NO_PAIR) for line in summary["warnings"]):
+        return NO_PAIR
+    too_high = limit_above(level, Levels(*settings["levels"]), settings["screen_pc"])
+    return too_high or unjudged_primaries(summary)
 
 
 def bearing_on_primaries(result: Screening, warnings: Iterable[str]) -> Iterator[str]:

@@ -28,10 +28,12 @@ def command(
     choice: own.Choice = "least",
     report: own.Report = None,
     plot: own.Plot = None,
+    fail_unless_clear: own.FailUnlessClear = False,
     **given: Any,
 ) -> None:
     """Find the least burn that clears an event and causes no other."""
     from orbsieve.api.avoid import avoid
+    from orbsieve.cli import alerts
     from orbsieve.output.tables import check_outputs, check_table_path
 
     if oem and "primary" not in given:
@@ -56,6 +58,8 @@ def command(
         _write_plot(plan, plot)
     if oem:
         _write_ephemeris(plan, oem, choice.replace("-", " "))
+    if fail_unless_clear or oem:  # the next step of a script uploads that file
+        alerts.fail_unless_clear(plan.burns["status"])
 
 
 def _check_plot(path: Path) -> None:

@@ -88,7 +88,8 @@ def command(
     if keep is not None:  # last, so that the files still have what goes
         prune_events(store, keep)
     counts = count_levels(encounters(tracked.ahead), "standing_level")
-    alerts.fail_on(fail_on, counts, tracked._doubt)
+    too_high = alerts.limit_above(fail_on, tracked._levels, tracked._screen_pc)
+    alerts.fail_on(fail_on, counts, tracked._doubt or too_high)
 
 
 def _days_or_time(text: str) -> float | str:

@@ -1,5 +1,6 @@
 """Asking the store: whose events, from when, and what time it is by its data."""
 
+import math
 import sqlite3
 from collections.abc import Collection
 from datetime import UTC, datetime
@@ -34,6 +35,14 @@ class Chosen(NamedTuple):
     identities: list[str]
     names: list[str]  # as they are shown
     secondaries: list[str]  # the names of those that no run had as a primary
+
+
+class Outlook(NamedTuple):
+    """What each primary's latest screening leaves open of the time ahead."""
+
+    unjudged: int  # primaries that it could not judge for some of that time
+    lapsed: int  # primaries whose screenings have all ended
+    screen_pc: float | None  # the highest limit, if any was by probability
 
 
 def contents(path: Path) -> Contents:
@@ -88,24 +97,36 @@ def choose(path: Path, selectors: Selectors) -> Chosen:
     return Chosen(list(chosen["identity"]), list(names), list(names.filter(~chosen["is_primary"])))
 
 
-def unjudged_primaries(path: Path, identities: Collection[str] | None, now: datetime) -> int:
-    """How many primaries their latest screening left unjudged for some of the time ahead."""
+def outlook(path: Path, identities: Collection[str] | None, now: datetime) -> Outlook:
+    """Of these objects, or else of all the primaries whose screenings reach beyond now."""
     with reading(path) as database:
-        wanted, seen, count = _keys(_objects(database), identities), set[int](), 0
-        runs = read_runs(database).filter(pl.col("end") > to_us(now), source=SCREENING).reverse()
+        wanted, now_us = _keys(_objects(database), identities), to_us(now)
+        runs = read_runs(database).filter(source=SCREENING).reverse()
+        seen, unjudged, lapsed, volumes = set[int](), 0, 0, set[int]()
+        runs = runs.sort(pl.col("end") <= now_us, maintain_order=True)
         for key, start_us, end_us in runs.select("key", "start", "end").rows():
+            is_over = end_us <= now_us
+            if is_over and seen.issuperset(wanted or ()):
+                break
             spans = read_spans(database, key)
             if wanted is not None:
                 spans = spans.filter(pl.col("object").is_in(wanted))
             elif not spans["volume"].null_count():
+                volumes = volumes or set(spans["volume"])
                 continue  # of all against all, in which some debris always decays
-            is_whole = (pl.col("start") <= max(start_us, to_us(now))) & (
-                pl.col("end") >= end_us - 1
-            )
             own = spans.drop_nulls("volume").filter(~pl.col("object").is_in(list(seen)))
-            count += own["object"].n_unique() - own.filter(is_whole)["object"].n_unique()
             seen.update(own["object"])
-    return count
+            if is_over:
+                lapsed += own["object"].n_unique()
+                continue
+            whole = own.filter(
+                pl.col("start") <= max(start_us, now_us), pl.col("end") >= end_us - 1
+            )
+            unjudged += own["object"].n_unique() - whole["object"].n_unique()
+            volumes.update(own["volume"])
+        limits = select(database, {"key": pl.Int64(), "least_pc": pl.Float64()}, "volumes").rows()
+    used = (limit for key, limit in limits if key in volumes and math.isfinite(limit))
+    return Outlook(unjudged, lapsed, max(used, default=None))
 
 
 def read_events(
