@@ -2,6 +2,7 @@
 
 import json
 
+import avoidance_scenes as scenes
 import numpy as np
 import polars as pl
 import pytest
@@ -129,6 +130,28 @@ def test_events_cdms_and_ephemerides_have_the_same_covariance(history, model, tm
         np.testing.assert_allclose(
             sigmas(path, 7, at, None), sigmas(history, 7, at, model), rtol=0.02
         )
+
+
+@pytest.mark.parametrize("name", ["plan.oem", "plan.xml", "plan.itc"])
+def test_an_assumed_covariance_is_not_laundered_by_a_file(tmp_path, name):
+    plan, threat, copy = (tmp_path / each for each in (name, "threat.oem", "copy.oem"))
+    bare = scenes.catalog(scenes.ephemeris(1, "OURSAT", scenes.SATELLITE, 0, None))
+    window = {"start": scenes.START, "days": 0.5}
+    orbsieve.write_ephemeris(bare, 1, plan, **window, uncertainty=scenes.OWN_KM)
+    orbsieve.write_ephemeris(plan, 1, copy, **window)
+    orbsieve.write_ephemeris(scenes.catalog(scenes.THREAT), 2, threat, **window)
+    for path in (plan, copy):
+        result = orbsieve.screen([path, threat], **window, primaries=1, top=1)
+        told = result.events.select("covariance_1", "covariance_2", "level_basis").row(0)
+        assert told == ("assumed:ephemeris", "ephemeris", "assumed")
+    assert (
+        orbsieve.assess_cdms(result.write_cdms(tmp_path / "cdms"))["level_basis"].item()
+        == "assumed"
+    )
+    if name == "plan.oem":
+        answer = orbsieve.avoid(threat, plan, **window)
+        assert answer.summary["study"]
+        assert orbsieve.read_catalog(answer.write_ephemeris(copy)).ephemerides[0].is_assumed
 
 
 def test_the_command_writes_a_file_that_gives_the_same_errors(history, tmp_path):

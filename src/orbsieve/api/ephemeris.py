@@ -115,15 +115,11 @@ def write_ephemeris(
         ephemeris, assumed_us = with_assumed_covariances(ephemeris, chosen, 0, model)
         caveats += model_warnings(model, chosen, np.zeros_like(assumed_us), assumed_us)
         if len(assumed_us):
-            comments.append(
-                f"ASSUMED covariance at {len(assumed_us):,} states, not measured: {model}."
-            )
+            comments.append(f"At {len(assumed_us):,} states it is that of the model {model}.")
     if in_folder:
         check_outputs(output := output / itc.itc_file_name(ephemeris), inputs=inputs)
     if kind == "itc":
-        caveats += itc.write_itc(
-            ephemeris, output, "orbsieve" + "-assumed-covariance" * len(comments)
-        )
+        caveats += itc.write_itc(ephemeris, output)
     else:
         write_oem(ephemeris, axes, output, xml=kind == "oem-xml", comments=comments)
     caveats += frame_warnings(axes)

@@ -16,7 +16,12 @@ from orbsieve.ccsds.cdm.syntax import SYNTAXES
 from orbsieve.ccsds.cdm.write import PC_2D, PC_MAXIMUM, Header, message_tree
 from orbsieve.output.summary_text import CAUTION
 from orbsieve.risk.assumptions import Assumptions
-from orbsieve.risk.uncertainty.sources import EPHEMERIS, EventCovariances, with_velocity
+from orbsieve.risk.uncertainty.sources import (
+    ASSUMED_EPHEMERIS,
+    EPHEMERIS,
+    EventCovariances,
+    with_velocity,
+)
 from orbsieve.screening.job import Region
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Floats, Ints
@@ -175,6 +180,8 @@ def _covariance_comment(
         return "NO COVARIANCE is known. The zeros only fill fields that the standard requires."
     if source == EPHEMERIS:
         return "Covariance interpolated from the ephemeris."
+    if source == ASSUMED_EPHEMERIS:
+        return "ASSUMED covariance, not measured, as the ephemeris that it is from says."
     model, extent = (
         assumptions.uncertainty,
         "" if covariance[3:].any() else ", of the position alone",

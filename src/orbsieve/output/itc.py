@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from orbsieve.catalog.ephemerides.covariances import LOWER_TRIANGLE
-from orbsieve.catalog.ephemerides.label import file_frame, file_label
+from orbsieve.catalog.ephemerides.label import ASSUMED_ORIGIN, file_frame, file_label
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.ccsds.kvn import plain_text
 from orbsieve.earth.frames import for_states, from_teme, ric_axes, transform
@@ -42,6 +42,7 @@ def write_itc(ephemeris: Ephemeris, path: Path, origin: str = "orbsieve") -> lis
     if file_frame(path.name) != FRAME or (min(filed, ephemeris.id) >= 0 and filed != ephemeris.id):
         cause = "its name would be taken for the frame and the object, and gives other ones"
         raise OptionError(f"cannot write {path}: {cause}; use {itc_file_name(ephemeris)}")
+    origin += ASSUMED_ORIGIN * ephemeris.is_assumed
     parts = (_records(ephemeris, segment) for segment in ephemeris.segments)
     times_us, states, triangles = map(np.concatenate, zip(*parts, strict=True))
     with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as file:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from orbsieve.catalog.ephemerides.covariances import LOWER_TRIANGLE
-from orbsieve.catalog.ephemerides.label import NUMBER_COMMENT
+from orbsieve.catalog.ephemerides.label import ASSUMED_COMMENT, NUMBER_COMMENT
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
 from orbsieve.catalog.ephemerides.oem import COVARIANCE_UNITS, STATE_UNITS
 from orbsieve.ccsds.fields import COMMENT
@@ -26,6 +26,8 @@ def write_oem(
 ) -> None:
     """As KVN or XML, with states and covariances in this frame, and comments in the header."""
     lines = _xml if xml else _kvn
+    if ephemeris.is_assumed:
+        comments = [f"{ASSUMED_COMMENT}, not measured, at some or all states.", *comments]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(line + "\n" for line in lines(ephemeris, frame, _header(comments)))
 

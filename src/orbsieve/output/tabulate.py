@@ -34,7 +34,8 @@ def tabulate(catalog: Catalog, trajectories: Trajectories, index: int, step_s: f
             _with_covariances(segment, catalog.ephemerides[row]) if row >= 0 else segment
         )
     id, name, designator, source, _ = catalog.objects.row(index)
-    return Ephemeris(id, name, designator, source, tuple(segments))
+    is_assumed = row >= 0 and catalog.ephemerides[row].is_assumed
+    return Ephemeris(id, name, designator, source, tuple(segments), is_assumed=is_assumed)
 
 
 def with_assumed_covariances(
@@ -51,7 +52,9 @@ def with_assumed_covariances(
         both = Covariances.sorted(segment.covariances.runs + assumed.runs)
         segments.append(replace(segment, covariances=both))
         assumed_us.append(times_us)
-    return replace(ephemeris, segments=tuple(segments)), np.concatenate(assumed_us)
+    is_assumed = ephemeris.is_assumed or any(map(len, assumed_us))
+    filled = replace(ephemeris, segments=tuple(segments), is_assumed=is_assumed)
+    return filled, np.concatenate(assumed_us)
 
 
 def _grid_us(start_s: float, end_s: float, step_us: int) -> Ints:

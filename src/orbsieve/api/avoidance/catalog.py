@@ -129,7 +129,7 @@ def _others(
 def _grounds_of_study(plan: Plan, others: Catalog, assumptions: Assumptions) -> Iterator[str]:
     if plan.is_from_elements or len(others.elements):
         yield "element sets"
-    if assumptions.uncertainty:
+    if assumptions.uncertainty or any(each.is_assumed for each in (plan.path, *others.ephemerides)):
         yield "assumed covariances"
     if plan.is_coarse:
         yield "covariances that are too far apart in time"

@@ -57,7 +57,9 @@ def planned_path(satellite: Catalog, wanted: Window, model: UncertaintyModel | N
 
     are_own = np.concatenate([each.given[:, 0] for each in given])
     is_coarse = any(each.coarse(each.complete).any() for each in given)
-    sources = ["the plan's own"] * are_own.any().item()
+    sources = ["the plan's own" + ", assumed" * path.is_assumed] * are_own.any().item()
+    if model and not are_own.all():
+        path = replace(path, is_assumed=True)
     caveats = []
     if not are_own.all():
         sources.append(f"assumed, {model}" if model else "none")

@@ -10,6 +10,9 @@ from orbsieve.support.text import without_controls
 NUMBER_COMMENT = "{} has the catalogue number {}"
 """An OEM has no keyword for the number beside the designator, so orbsieve writes this."""
 
+ASSUMED_COMMENT, ASSUMED_ORIGIN = "ASSUMED covariance", "-assumed-covariance"
+"""What marks a model's covariances: in an OEM's header, and in the source of Modified ITC."""
+
 _UNKNOWN = re.compile(r"(?i)|UNKNOWN|N/A|NONE|TBD|<[A-Z]+(_[A-Z]+)+>")  # or an unfilled template
 _FILE_NAME = re.compile(
     r"(?i)(?P<frame>MEME|EME2000|J2000|TEME|ITRF)_(?P<number>[A-Z]*[0-9]+)"

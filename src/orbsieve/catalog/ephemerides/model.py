@@ -55,6 +55,7 @@ class Ephemeris:
     source: str
     segments: tuple[Segment, ...]
     created_us: int | None = None  # when its file was made, in UTC, if it says so
+    is_assumed: bool = False  # whether any of its covariances is a model's, and not measured
 
     @property
     def has_covariance(self) -> bool:

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from orbsieve.catalog.ephemerides.covariances import Run
-from orbsieve.catalog.ephemerides.label import NUMBER_COMMENT, Label
+from orbsieve.catalog.ephemerides.label import ASSUMED_COMMENT, NUMBER_COMMENT, Label
 from orbsieve.catalog.ephemerides.messages import (
     MessageFile,
     check_centre,
@@ -47,11 +47,13 @@ def read_oem(file: MessageFile) -> list[Ephemeris]:
             meta, data = _split_segment(part, source)
             label = _label(meta)
             tables[label].append(_read_table(file, meta, data, warnings[label]))
-        created_us = read_creation_us(Block(header, source))
+        head = Block(header, source)
+        created_us = read_creation_us(head)
+        is_assumed = any(comment.startswith(ASSUMED_COMMENT) for comment in head.comments)
         for label, own in tables.items():
             named = label.or_file_name(source) if len(tables) == 1 else label
             ephemerides += [
-                build_ephemeris(named, run[::-1], source, warnings[label], created_us)
+                build_ephemeris(named, run[::-1], source, warnings[label], created_us, is_assumed)
                 for run in _by_object(named, own)
             ]
     return ephemerides

@@ -51,6 +51,7 @@ def build_ephemeris(
     source: str,
     warnings: Sequence[str] = (),
     created_us: int | None = None,
+    is_assumed: bool = False,
 ) -> Ephemeris:
     """Where tables overlap, the earlier in the list counts."""
     if len(tables) > MAX_SEGMENTS:
@@ -71,7 +72,9 @@ def build_ephemeris(
     told = tuple(dict.fromkeys([*notes, *findings.general, *map(str, findings.faults)]))
     segments = [replace(s, warnings=told) for s in sorted(segments, key=lambda s: s.usable_us)]
     name = label.name or ("" if label.id >= 0 or label.designator else known_text(source))
-    return Ephemeris(label.id, name, label.designator, source, tuple(segments), created_us)
+    return Ephemeris(
+        label.id, name, label.designator, source, tuple(segments), created_us, is_assumed
+    )
 
 
 def _segments(table: Table, findings: _Findings) -> list[Segment]:

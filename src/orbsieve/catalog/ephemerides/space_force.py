@@ -16,7 +16,7 @@ import re
 import numpy as np
 
 from orbsieve.catalog.ephemerides.covariances import Run
-from orbsieve.catalog.ephemerides.label import Label, file_frame, file_label
+from orbsieve.catalog.ephemerides.label import ASSUMED_ORIGIN, Label, file_frame, file_label
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.ephemerides.scanner import NUMBERS
 from orbsieve.catalog.ephemerides.segments import build_ephemeris
@@ -53,8 +53,10 @@ def read_space_force(text: str, first_line: int, source: str) -> Ephemeris:
         )
         covariances = read_covariances(triangles, frame, setting, source, warnings)
     table = Table(states, setting, first_line, covariances)
-    created_us = _header_us(header, "created")
-    return build_ephemeris(_label(header, source), [table], source, warnings, created_us)
+    created_us, is_assumed = _header_us(header, "created"), ASSUMED_ORIGIN in header
+    return build_ephemeris(
+        _label(header, source), [table], source, warnings, created_us, is_assumed
+    )
 
 
 def _records(sheet: Sheet) -> tuple[Rows, Rows]:

@@ -60,7 +60,9 @@ def join(parts: Sequence[Ephemeris]) -> tuple[Ephemeris, int, list[Caveat]]:
         elif whole.issuperset([*before.part.segments, *after.part.segments]):  # else told already
             caveats += _step_caveat(before, after, _jump_km(before.segment, after.segment))
     segments.sort(key=lambda segment: segment.usable_us)
-    return replace(by_issue(parts)[-1], segments=tuple(segments)), len(losers), caveats
+    is_assumed = any(piece.part.is_assumed for piece in pieces)
+    joined = replace(by_issue(parts)[-1], segments=tuple(segments), is_assumed=is_assumed)
+    return joined, len(losers), caveats
 
 
 def nearest_states(segment: Segment, times_us: Ints) -> tuple[Floats, Floats]:

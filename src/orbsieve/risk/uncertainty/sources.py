@@ -9,7 +9,7 @@ from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.times import DAY_US
 from orbsieve.trajectory.tables.covariance import Interpolated, interpolate_covariances
 
-EPHEMERIS = "ephemeris"
+EPHEMERIS, ASSUMED_EPHEMERIS = "ephemeris", "assumed:ephemeris"
 
 
 class EventCovariances:
@@ -25,6 +25,9 @@ class EventCovariances:
     ) -> None:
         self._model, self._states_teme = model, states_teme
         self._places, self._given = _from_ephemerides(catalog, indices, tca_us, states_teme)
+        self._is_marked = np.zeros(indices.shape, bool)
+        if marked := [row for row, each in enumerate(catalog.ephemerides) if each.is_assumed]:
+            self._is_marked = np.isin(indices - len(catalog.elements), marked)
         if model:
             self._sigmas_km = model.sigmas_km(catalog, indices, tca_us[:, None])
 
@@ -39,8 +42,9 @@ class EventCovariances:
         return np.arange(len(self._places)) if self._model else np.flatnonzero(self.given.all(1))
 
     def labels(self, side: int) -> pl.Series:
-        names = pl.Series([self._model.label if self._model else None, EPHEMERIS], dtype=pl.String)
-        return names.gather((self._places[:, side] >= 0).astype(np.uint32))
+        names = [self._model.label if self._model else None, EPHEMERIS, ASSUMED_EPHEMERIS]
+        kinds = (self._places[:, side] >= 0) * (1 + self._is_marked[:, side])
+        return pl.Series(names, dtype=pl.String).gather(kinds)
 
     def ric(self, rows: Ints) -> Floats:
         """`[rows, sides, k, k]`; k is 3 if all are of the position alone. Zero stands for none."""
