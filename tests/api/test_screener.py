@@ -27,7 +27,7 @@ def assert_as_whole_run(catalog, new, result, **options):
     assert_frame_equal(result.events, whole.events, check_exact=True)
     for key in ("objects", "events_found", "settings"):
         assert result.summary[key] == whole.summary[key]
-    for key in ("ended", "uncovered"):
+    for key in ("ended", "uncovered", "unjudged"):
         assert sorted(map(str, result.summary[key])) == sorted(map(str, whole.summary[key]))
     assert sorted(result.summary["warnings"]) == sorted(whole.summary["warnings"])
 
@@ -51,8 +51,10 @@ def plan(tmp_path_factory, busiest):
         {"volume": "space-force"},
         {"volume": (2, 10, 6), "volume_shape": "ellipsoid", "sort": "distance"},
         {"uncertainty": (0.2, 1, 0.2), "radii": dict.fromkeys(range(12, 190), 3.0), "top": 3},
+        {"uncertainty": (2, 30, 2), "screen_pc": 1e-9},
+        {"uncertainty": (2, 30, 2), "screen_pc": 1e-7, "radii": {20: 300.0}},
     ],
-    ids=["sphere", "space-force", "ellipsoid", "probability"],
+    ids=["sphere", "space-force", "ellipsoid", "probability", "screen-pc", "large-partner"],
 )
 def test_an_ephemeris_takes_its_objects_place(plan, options):
     result = Screener(CATALOG, EPOCH, DAYS, **options).screen(plan)
@@ -91,6 +93,15 @@ def test_a_quiet_answer_is_not_a_lack_of_pairs_and_an_ending_is_a_warning():
         assert screener.screen(CATALOG.select(20)).events.is_empty()
     with pytest.warns(orbsieve.OrbsieveWarning, match=f"primary {DECAYING} .* ends"):
         screener.screen(CATALOG.select(DECAYING))
+
+
+def test_a_newcomer_that_is_larger_than_all_loses_no_probable_event(plan):
+    read = orbsieve.read_catalog(plan)
+    giant = replace(read, ephemerides=(replace(read.ephemerides[0], id=9999, designator=""),))
+    options = {"uncertainty": (2, 30, 2), "screen_pc": 1e-5, "radii": {9999: 400.0}}
+    found = Screener(CATALOG, EPOCH, DAYS, **options).screen(giant).events
+    assert len(found) > 1
+    assert_frame_equal(found, orbsieve.screen(CATALOG, EPOCH, DAYS, 5, giant, **options).events)
 
 
 def test_a_threshold_that_makes_no_sense_is_refused():

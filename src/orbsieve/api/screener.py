@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 import numpy as np
 import polars as pl
@@ -24,7 +24,7 @@ from orbsieve.api.run import job_for, run_screening
 from orbsieve.api.screen import screen
 from orbsieve.api.selection import Order
 from orbsieve.api.settings import Settings
-from orbsieve.api.summary import absences
+from orbsieve.api.summary import absences, unjudged_rows, unjudged_warnings
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.read import Source, read_catalog
@@ -34,11 +34,16 @@ from orbsieve.output.summary_text import counted, reading_warnings, short_time
 from orbsieve.output.tables import json_ready
 from orbsieve.risk.assumptions import Radii
 from orbsieve.risk.levels import LevelsOption
+from orbsieve.risk.uncertainty.models import Uncertainty
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.neighbours import Neighbourhood
 from orbsieve.support.arrays import Bools
+from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import issue_warnings
 from orbsieve.trajectory.trajectories import Trajectories
+
+if TYPE_CHECKING:
+    from orbsieve.risk.probable.region import Probable
 
 Trajectory: TypeAlias = Source | Ephemeris | Sequence[Ephemeris]
 
@@ -69,6 +74,7 @@ class Screener:
         hbr_m: The combined hard-body radius of a pair.
         radii: Radii of single objects in metres.
         uncertainty: The model of a covariance to assume for objects that have none.
+        screen_pc: Find the encounters that are this probable. It needs an `uncertainty`.
         sort: By default "time", or "distance" if `top` is given.
         max_miss_km: Keep only the events that are this close.
         min_pc: Keep only those this probable.
@@ -105,7 +111,8 @@ class Screener:
         volume_shape: Literal["box", "ellipsoid"] = "box",
         hbr_m: float | None = None,
         radii: Radii | None = None,
-        uncertainty: str | Sequence[float] | None = None,
+        uncertainty: Uncertainty | None = None,
+        screen_pc: float | None = None,
         sort: Order | None = None,
         max_miss_km: float | None = None,
         min_pc: float | None = None,
@@ -120,19 +127,27 @@ class Screener:
             name: value for name, value in locals().items() if name in _DEFAULTS
         }
         self._settings = Settings.of(self._options)
+        if screen_pc is not None and uncertainty is None:
+            raise OptionError("a screener needs an uncertainty, such as 'typical', for screen_pc")
         self._threads, self._strict = check_threads(threads), strict
         self._catalog, _, self._window = load_inputs(
             catalog, start, days, strict=strict, as_of=as_of, links=links, threads=threads
         )
         compile_for(self._settings, threads)
         trajectories = Trajectories.of(self._catalog, self._window, threads)
-        self._neighbourhood = Neighbourhood.of(trajectories, threads)
+        job = job_for(self._catalog, trajectories, self._settings, None)
+        self._neighbourhood = Neighbourhood.of(trajectories, threads, job.open_region)
+        radii_m = self._settings.assumptions.sizes(self._catalog)["radius_m"].to_numpy()
+        self._largest_m = radii_m.max()
         self._sources, self._described = (
             self._catalog.sources,
             self._settings.assumptions.describe(),
         )
         self._present = np.unique(trajectories.spans["object"])
         self._absences = json_ready(absences(self._catalog, trajectories))
+        self._absences["unjudged"] = unjudged_rows(
+            self._catalog.following(trajectories.timeline), job
+        )
         gaps = list(map(summary_text.gap_line, self._absences["uncovered"]))
         self._warnings = [
             *reading_warnings(self._catalog),
@@ -198,6 +213,11 @@ class Screener:
         own, primary = gather(self._catalog.take(namesakes), new, strict=self._strict, links=links)
         job = job_for(own, Trajectories.of(own, self._window, 1), settings, primary)
         near = np.zeros(len(self._catalog), bool)
+        if job.open_region:  # each side's reach is sized for the largest that it may meet
+            region = cast("Probable", job.region)
+            near |= region.radii_km[primary].max() > self._largest_m / 1000
+            radii_km = np.append(region.radii_km, self._largest_m / 1000)
+            job = replace(job, region=replace(region, radii_km=radii_km))
         near[self._neighbourhood.near(job)] = True
         near[self._present[: len(own) + 1]] = True  # so that a lack of pairs is the catalogue's
         few = _side_by_side(own, self._catalog.take(near & ~namesakes))
@@ -225,13 +245,15 @@ class Screener:
 
     def _complete(self, summary: dict[str, Any], few: Catalog) -> list[str]:
         """Make a summary of a few objects speak for all. Returns the warnings that are new."""
+        of_few = unjudged_warnings(summary)
         summary["objects"] += int((~np.isin(self._catalog.ids, few.ids)).sum())
         summary["settings"] |= self._described
         summary["settings"]["catalogs"] = list(dict.fromkeys([*self._sources, *few.sources]))
         ids = set(few.ids.tolist())
         for name, rows in self._absences.items():
             summary[name] += [dict(row) for row in rows if row["id"] not in ids]
-        own = [line for line in summary["warnings"] if line not in self._warnings]
+        own = [line for line in summary["warnings"] if line not in (*self._warnings, *of_few)]
+        own += unjudged_warnings(summary)
         summary["warnings"] = [*self._warnings, *own]
         return own
 

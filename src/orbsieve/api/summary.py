@@ -59,13 +59,13 @@ def summarise(
         }
     )
     summary |= {"records": records_used(catalog, window), "caveats": caveat_rows(catalog)}
-    summary["unjudged"] = _unjudged(catalog, job)
+    summary["unjudged"] = unjudged_rows(catalog, job)
     model = settings.assumptions.uncertainty
     summary["warnings"] = [
         *filter(None, [catalog.age_warning(window), _no_pairs_warning(job)]),
         *settings.warnings,
         *_absence_warnings(summary),
-        *_unjudged_warnings(summary),
+        *unjudged_warnings(summary),
         *(model.warnings(catalog, window.start_us, to_us(window.end)) if model else ()),
         *risk_warnings(events, catalog, settings.assumptions),
     ]
@@ -104,7 +104,7 @@ def _absence_warnings(summary: dict[str, Any]) -> list[str]:
     ]
 
 
-def _unjudged(catalog: Catalog, job: Job) -> list[dict[str, Any]]:
+def unjudged_rows(catalog: Catalog, job: Job) -> list[dict[str, Any]]:
     if not job.open_region:
         return []
     from orbsieve.risk.probable.region import Probable
@@ -118,7 +118,7 @@ def _unjudged(catalog: Catalog, job: Job) -> list[dict[str, Any]]:
     ]
 
 
-def _unjudged_warnings(summary: dict[str, Any]) -> list[str]:
+def unjudged_warnings(summary: dict[str, Any]) -> list[str]:
     """Primaries are named: a quiet result for one of them could pass for safety."""
     if not (rows := summary["unjudged"]):
         return []
