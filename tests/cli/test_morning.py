@@ -135,6 +135,12 @@ def test_a_store_clears_no_more_than_its_screenings_did(shell):
     assert shell("events e.db --primary 3 --fail-on yellow")[0] == 4
 
 
+def test_single_minima_do_not_speak_for_an_encounter(shell):
+    line = f"screen station.3le {WINDOW} --primary {CORE[0]} --every-minimum"
+    assert shell(f"{line} --fail-on red")[0] == 4
+    assert shell(f"{line} --track e.db")[0] == 2
+
+
 def test_no_pair_is_no_all_clear(shell):
     assert shell(f"screen 0.3le {WINDOW} --primary 1,2,3 --exclude-fleet --fail-on red")[0] == 4
 

@@ -68,6 +68,11 @@ class Settings:
             )
         if self.screen_pc is not None:
             object.__setattr__(self, "screen_pc", _check_screen_pc(self))
+        if self.track and self.selection.every_minimum:
+            raise OptionError(
+                "a store follows whole encounters, whose risk is more than that of one minimum; "
+                "use --every-minimum in a run without --track"
+            )
         if self.drag and self.propagator != "numerical":
             raise OptionError("drag is an option of the numerical propagator; SGP4 has its own")
 

@@ -19,6 +19,8 @@ def reason_for_doubt(summary: Summary, level: Level | None) -> str | None:
     settings = summary["settings"]
     if any(line.endswith(NO_PAIR) for line in summary["warnings"]):
         return NO_PAIR
+    if settings["every_minimum"] and summary["slow_events"]:
+        return "--every-minimum does not add up the minima of a slow encounter"
     too_high = limit_above(level, Levels(*settings["levels"]), settings["screen_pc"])
     return too_high or unjudged_primaries(summary)
 
