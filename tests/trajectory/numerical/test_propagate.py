@@ -38,6 +38,8 @@ def states_of(catalog):
 
 @pytest.fixture(scope="module")
 def taylor():
+    if not hasattr(hy.model, "eo_dynamics"):
+        pytest.skip("this heyoka has no model of its own to compare with")
     series = {"iau2006_thresh": 1e-2, "elp2000_thresh": 1e-4, "vsop2013_thresh": 1e-4}
     dynamics = hy.model.eo_dynamics(max_geo_degree=23, max_geo_order=23, Cb=hy.par[0], **series)
     return hy.taylor_adaptive_batch(dynamics, np.zeros((6, 4)), tol=1e-11, compact_mode=True)
