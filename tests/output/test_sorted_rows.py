@@ -66,3 +66,19 @@ def test_a_temporary_folder_without_room_is_a_clear_error(monkeypatch, tmp_path)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     with pytest.raises(OrbsieveError, match=r"cannot keep the results in .*missing.*TMPDIR"):
         filled(shuffled(1000))
+
+
+@pytest.mark.parametrize("count", [150, 3000])
+def test_columns_that_are_null_in_some_rows_or_in_all_come_back_in_place(count):
+    late = pl.when(pl.int_range(pl.len()) > count - 20).then(pl.col("key") / 2)
+    frame = shuffled(count).select(
+        pl.lit(None, pl.Datetime("us", "UTC")).alias("never"), "key", late.alias("late"), "name"
+    )
+    seen = set()
+    rows = filled(frame, lambda part: seen.update(part.columns) or by_key(part))
+    assert "never" not in seen
+    assert_frame_equal(pl.concat(rows.batches()), by_key(frame))
+    assert_frame_equal(by_key(rows.scan().collect()), by_key(frame))
+    for name in ("never", "late"):
+        column = rows.scan().select(name).collect(engine="streaming")
+        assert_frame_equal(column.sort(name), frame.select(name).sort(name))

@@ -25,7 +25,8 @@ class EventTable:
         self.uncut = SortedRows(partial(_arrange, EventSelection())) if keep_all else None
         self._selection, self._stacks = selection, stacks
         self._cut_offs = replace(selection, sort="time", top=None)
-        self._rows = SortedRows(partial(_arrange, selection), selection.top)
+        order = EventSelection(sort=selection.order, top=selection.top)
+        self._rows = SortedRows(partial(_arrange, order), selection.top)
         self._of_stacks: list[pl.DataFrame] = []
 
     def add(self, events: pl.DataFrame) -> None:

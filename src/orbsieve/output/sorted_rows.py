@@ -1,7 +1,8 @@
 """A table that takes rows in any order and gives them back sorted, in bounded memory.
 
 It is an external merge sort. Rows that outgrow memory go to disk as sorted runs, in a temporary
-file that has no name, so that not even a kill leaves it behind.
+file that has no name, so that not even a kill leaves it behind. Columns without a value are
+left out on the way: they are half of a usual screening's, and cost as much to sort as the others.
 """
 
 import io
@@ -9,7 +10,7 @@ import os
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import IO, Any, NamedTuple
 
@@ -27,15 +28,20 @@ _MARK = "sorted_rows_mark"
 class _Block(NamedTuple):
     offset: int
     size: int
+    columns: list[str]
 
 
 class SortedRows:
-    """`arrange` sorts a frame by a total order, and may cut it after its first `most` rows."""
+    """`arrange` sorts a frame by a total order, and may cut it after its first `most` rows.
+
+    It must do without the columns that are null throughout the frame.
+    """
 
     def __init__(
         self, arrange: Callable[[pl.DataFrame], pl.DataFrame], most: int | None = None
     ) -> None:
         self._arrange, self._most = arrange, most
+        self._schema = pl.Schema()
         self._held: list[pl.DataFrame] = []
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
@@ -44,12 +50,15 @@ class SortedRows:
         self._spilled = 0
 
     def add(self, rows: pl.DataFrame) -> None:
-        self._held.append(rows)
+        self._schema = self._schema or rows.schema
+        count = len(rows) + sum(map(len, self._held))
+        is_small = count < _ROWS_PER_BLOCK and not self.on_disk
+        self._held.append(rows if is_small else _without_blanks(rows))
         limit = ROWS_IN_MEMORY // (_RUNS_IN_MEMORY if self.on_disk else 1)
-        if sum(map(len, self._held)) <= limit:
+        if count <= limit:
             return
         if self._most and self._most < limit // 2:
-            self._held = [self._arrange(pl.concat(self._held))]
+            self._held = [self._arrange(_joined(self._held))]
         else:
             self._spill_held()
 
@@ -58,7 +67,7 @@ class SortedRows:
         if self.on_disk:
             self._spill_held()
         else:
-            self._held = [self._arrange(pl.concat(self._held))]
+            self._held = [self._with_blanks(self._arrange(_joined(self._held)))]
 
     def __len__(self) -> int:
         count = self._spilled + len(self._held[0])
@@ -75,7 +84,7 @@ class SortedRows:
             return
         left = len(self)
         for batch in self._merged():
-            yield batch.head(left)
+            yield self._with_blanks(batch.head(left))
             if (left := left - len(batch)) <= 0:
                 return
 
@@ -89,16 +98,19 @@ class SortedRows:
             columns: list[str] | None, wanted: pl.Expr | None, *_: object
         ) -> Iterator[pl.DataFrame]:
             names = [*(columns or ()), *([] if wanted is None else wanted.meta.root_names())]
-            read = partial(self._read, columns=list(dict.fromkeys(names)) if columns else None)
+            names = list(dict.fromkeys(names) if columns else self._schema)
+            read = partial(self._read, columns=names)
             frames = (
-                pl.concat(map(read, self._blocks[first : first + _BLOCKS_PER_BATCH]))
+                self._with_blanks(
+                    _joined(map(read, self._blocks[first : first + _BLOCKS_PER_BATCH])), names
+                )
                 for first in range(0, len(self._blocks), _BLOCKS_PER_BATCH)
             )
             for frame in self.batches() if len(self) < self._spilled else frames:
                 kept = frame if wanted is None else frame.filter(wanted)
                 yield kept.select(columns or pl.all())
 
-        return register_io_source(source, schema=self._held[0].schema)
+        return register_io_source(source, schema=self._schema)
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the rows themselves."""
@@ -108,9 +120,15 @@ class SortedRows:
         SortedRows.__init__(self, state["arrange"])
         self._held = [state["rows"]]
 
+    def _with_blanks(self, rows: pl.DataFrame, names: Sequence[str] = ()) -> pl.DataFrame:
+        """With these columns, or with all, in their order."""
+        names, present = names or self._schema.names(), set(rows.columns)
+        blanks = {name: pl.lit(None, self._schema[name]) for name in names if name not in present}
+        return (rows.with_columns(**blanks) if blanks else rows)[names]
+
     def _spill_held(self) -> None:
         """As several runs, since a sort holds its rows twice."""
-        rows = pl.concat(self._held, rechunk=False)
+        rows = _joined(self._held)
         self._held = [rows.clear()]
         runs = max(round(len(rows) * _RUNS_IN_MEMORY / ROWS_IN_MEMORY), 1)
         for run in rows.iter_slices(len(rows) // runs + 1):
@@ -121,9 +139,10 @@ class SortedRows:
             if self._file is None:
                 self._file = tempfile.TemporaryFile(prefix="orbsieve-")  # noqa: SIM115
                 weakref.finalize(self, self._file.close)
+            columns = run.columns
             for block in run.iter_slices(_ROWS_PER_BLOCK):
                 packed = block.write_ipc(None, compression="lz4").getbuffer()
-                self._blocks.append(_Block(self._file.tell(), self._file.write(packed)))
+                self._blocks.append(_Block(self._file.tell(), self._file.write(packed), columns))
             self._file.flush()
         except OSError as error:
             raise OrbsieveError(
@@ -138,16 +157,18 @@ class SortedRows:
         with self._lock:
             self._file.seek(block.offset, os.SEEK_SET)
             packed = self._file.read(block.size)
+        if columns:  # one at least, for the count of rows
+            columns = [name for name in block.columns if name in columns] or block.columns[:1]
         return pl.read_ipc(io.BytesIO(packed), columns=columns)
 
     def _merged(self) -> Iterator[pl.DataFrame]:
         """Blocks are read in the order of their first rows, and no unread row precedes those."""
-        order = self._arrange(pl.concat(self._firsts).with_row_index(_MARK))[_MARK].to_list()
+        order = self._arrange(_joined(self._firsts).with_row_index(_MARK))[_MARK].to_list()
         per_batch = max(_BLOCKS_PER_BATCH // 2, len(self._firsts) // 4)
         waiting = self._held[0]
         for start in range(0, len(order), per_batch):
             *blocks, last = (self._read(self._blocks[k]) for k in order[start : start + per_batch])
-            rows = pl.concat([waiting, *blocks, last], rechunk=True)
+            rows = _joined([waiting, *blocks, last]).rechunk()
             del blocks, waiting  # or the sort would hold every row three times
             mark = pl.int_range(pl.len()) == len(rows) - len(last)
             rows = self._arrange(rows.with_columns(mark.alias(_MARK)))
@@ -158,3 +179,14 @@ class SortedRows:
                 pl.int_range(ready, eager=True)
             ]  # a copy, which does not keep the rest alive
         yield waiting
+
+
+def _without_blanks(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows[[column.name for column in rows if column.null_count() < len(rows)] or rows.columns]
+
+
+def _joined(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """With the columns of those that have rows, and without a copy."""
+    frames = list(frames)
+    filled = [frame for frame in frames if len(frame)]
+    return pl.concat(filled or frames[:1], how="diagonal", rechunk=False)
