@@ -85,7 +85,7 @@ def run_slices(job: Job, execution: Execution) -> Iterator[tuple[Slice, Findings
         share = len(begun[span]) / parts
         if share == 1:
             whole, cut, funnel = _together(begun.pop(span))
-            settled = settle(job, cut, span)
+            settled = settle(job, cut, span, execution.threads)
             if store:
                 store.save(span, Findings(by_time(chained([whole, settled])), funnel))
             yield span, Findings(settled, Counter())

@@ -5,6 +5,7 @@ such a time lasts for as long as the pair is within its threshold, which may be 
 closest approach may lie anywhere in that.
 """
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,24 +14,38 @@ from orbsieve.screening.encounters import TICK_S, merge, pair_keys
 from orbsieve.screening.job import Job, chained
 from orbsieve.screening.search import CANDIDATE, search_each
 from orbsieve.support.arrays import Floats, Records
+from orbsieve.support.tasks import map_on_threads
 from orbsieve.support.times import Slice
 
 Sense = Literal[1, -1]  # forward or back in time. Times multiplied by it always grow
 
 _FIRST_STEP_S = 4.0
 _GROWTH = 8
+_ENCOUNTERS_PER_TASK = 1024
 
 
-def settle(job: Job, pieces: Records, span: Slice) -> Records:
+def settle(job: Job, pieces: Records, span: Slice, threads: int | None = 1) -> Records:
     """The encounters to which pieces belong, as far as they lie within a span."""
     encounters = merge(pieces)
     if job.region and job.method == "chain" and len(encounters):
         is_point = encounters["entry_s"] == encounters["exit_s"]
         beyond = is_point & (encounters["miss_km"] > job.thresholds_km(encounters))
-        within = merge(_extend(job, encounters.compress(~beyond), span.end_s, 1))
-        within = merge(_extend(job, within, span.start_s, -1))
-        return chained([within, encounters.compress(beyond)])
+        shares = _by_whole_pairs(encounters.compress(~beyond))
+        within = map_on_threads(partial(_follow, job, span), shares, threads)
+        return chained([*within, encounters.compress(beyond)])
     return encounters
+
+
+def _by_whole_pairs(encounters: Records) -> list[Records]:
+    """Encounters that are in order of their pairs, cut into tasks."""
+    keys = pair_keys(encounters)
+    cuts = np.searchsorted(keys, keys[_ENCOUNTERS_PER_TASK::_ENCOUNTERS_PER_TASK])
+    return np.split(encounters, np.unique(cuts[cuts > 0]))
+
+
+def _follow(job: Job, span: Slice, encounters: Records) -> Records:
+    forward = merge(_extend(job, encounters, span.end_s, 1))
+    return merge(_extend(job, forward, span.start_s, -1))
 
 
 def _extend(job: Job, encounters: Records, limit_s: float, sense: Sense) -> Records:

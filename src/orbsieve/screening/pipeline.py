@@ -50,7 +50,8 @@ def join_slices(
             if count >= _ENCOUNTERS_PER_BATCH:
                 yield Findings(in_region(job, chained(batch), threads), funnel)
                 batch, funnel, count = [], Counter(), 0
-    batch.append(settle(job, chained(waiting), Slice(0.0, job.trajectories.window.duration_s)))
+    window = Slice(0.0, job.trajectories.window.duration_s)
+    batch.append(settle(job, chained(waiting), window, threads))
     for part in _split(chained(batch), 2 * _ENCOUNTERS_PER_BATCH):
         yield Findings(in_region(job, part, threads), funnel)
         funnel = Counter()
