@@ -204,23 +204,30 @@ def _members(catalog: Catalog, fleet: FleetRecords) -> Bools:
 
 def _found(catalog: Catalog, fleet: Catalog) -> tuple[list[int], pl.DataFrame, list[Ephemeris]]:
     """The catalogue's ids for the fleet's records, and the sets and ephemerides that it lacks."""
-    own = catalog.element_sets.select(*_VALUES, found="id")
-    sets = fleet.element_sets.with_row_index()
-    pairs = sets.join(own, _VALUES).filter(
-        (pl.col("id") == pl.col("found"))
-        | (pl.min_horizontal("id", "found") < 0)
-        | pl.col("found").is_in(catalog.linked)
-    )
+    ids, sets = _found_sets(catalog, fleet.element_sets)
     owners = defaultdict(list)
     for part in catalog.ephemeris_records if fleet.ephemerides else ():
         owners[_fingerprint(part)].append(part)
-    ids, lacking = pairs["found"].to_list(), []
+    lacking: list[Ephemeris] = []
     for part in fleet.ephemeris_records:
         alike = owners.get(_fingerprint(part), [])
         same = [each.id for each in alike if not names_clash(each.name, part.name)]
         ids += same
         lacking += [] if same else [part]
-    return ids, sets.join(pairs, "index", "anti", maintain_order="left").drop("index"), lacking
+    return ids, sets, lacking
+
+
+def _found_sets(catalog: Catalog, sets: pl.DataFrame) -> tuple[list[int], pl.DataFrame]:
+    if sets.is_empty():
+        return [], sets
+    own, sets = catalog.element_sets.select(*_VALUES, found="id"), sets.with_row_index()
+    pairs = sets.join(own, _VALUES).filter(
+        (pl.col("id") == pl.col("found"))
+        | (pl.min_horizontal("id", "found") < 0)
+        | pl.col("found").is_in(catalog.linked)
+    )
+    lacking = sets.join(pairs, "index", "anti", maintain_order="left").drop("index")
+    return pairs["found"].to_list(), lacking
 
 
 def _fingerprint(part: Ephemeris) -> tuple[object, ...]:

@@ -16,6 +16,9 @@ from orbsieve.risk.uncertainty.sources import beyond_ages
 from orbsieve.support.arrays import Floats
 
 _LISTED_IDS = 5
+_BLANKS = {name: pl.lit(None, dtype) for name, dtype in COVARIANCE_COLUMNS.items()} | {
+    "share": pl.lit(None, pl.Float64)
+}
 _FROM_RADAR = (
     "a radius is inferred from a radar cross-section, which understates an object with panels or "
     "booms"
@@ -35,8 +38,7 @@ def with_probabilities(
     `share` is what each adds to its encounter's total: the probability within its `spans_s`.
     """
     pc_max = maximum_probability(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
-    blank = {name: pl.lit(None, dtype) for name, dtype in COVARIANCE_COLUMNS.items()}
-    events = events.with_columns(pc_max=pc_max, **blank, share=pl.lit(None, pl.Float64))
+    events = events.with_columns(pc_max=pc_max, **_BLANKS)
     if not (model or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)):
         return events
     # Imported here, as the usual screening has no covariance and should not wait for a kernel.

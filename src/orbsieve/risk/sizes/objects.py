@@ -43,6 +43,13 @@ def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None
     The first stated radius counts. An estimate from radar yields to a larger radius for all pairs,
     and to a larger default unless the object is debris: radar sees little of panels and booms.
     """
+    if known.is_empty():  # the usual screening, and far quicker
+        return objects.with_columns(
+            object_type=pl.lit(None, pl.String),
+            active=pl.lit(None, pl.Boolean),
+            radius_m=pl.lit(hbr_m / 2) if hbr_m else default_radius_m(pl.col("name")),
+            source=pl.lit(SOURCES.index(OPTION if hbr_m else DEFAULT), pl.UInt32),
+        ).drop(objects.columns)
     stated = known.filter(pl.col("source") != FROM_RCS).drop_nulls("radius_m")
     surveyed = known.filter(pl.col("source") == FROM_RCS).rename({"radius_m": "estimate_m"})
     for table in stated.select("id", "radius_m", "source"), surveyed.drop("source"):
