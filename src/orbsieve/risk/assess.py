@@ -73,9 +73,10 @@ def risk_warnings(
         listed = ", ".join(map(str, unknown[:_LISTED_IDS])) + ", ..." * (len(unknown) > _LISTED_IDS)
         warnings.append(f"radii are given for objects that are not in the catalogue: {listed}")
     model = assumptions.uncertainty
+    origin = model or "its ephemeris says so"
     sources = pl.col("covariance_1", "covariance_2")
     counted = {
-        f"pc rests on an assumed covariance, not a measured one: {model}": pl.any_horizontal(
+        f"pc rests on an assumed covariance, not a measured one: {origin}": pl.any_horizontal(
             sources.str.starts_with("assumed")
         ),
         "only one object has a covariance, so there is no pc; an uncertainty model can stand in "
