@@ -112,6 +112,26 @@ def test_damage_within_a_batch_is_no_traceback(store):
         orbsieve.tracked_events(store)
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "DELETE FROM coverage",
+        "DELETE FROM runs",
+        "UPDATE runs SET start = 'x'",
+        "UPDATE runs SET end = NULL",
+        "UPDATE updates SET rows = 'abc'",
+        "UPDATE updates SET rows = (SELECT spans FROM coverage)",
+        "UPDATE coverage SET spans = (SELECT rows FROM updates)",
+    ],
+)
+def test_an_edited_store_is_refused(tmp_path, edit):
+    morning(store := tmp_path / "events.db", 0, NEAR)
+    with closing(sqlite3.connect(store, isolation_level=None)) as database:
+        database.execute(edit)
+    with pytest.raises(orbsieve.InputError, match="damaged"):
+        orbsieve.tracked_events(store)
+
+
 def cut_short(store):
     receive(store, message(0))
     store.write_bytes(store.read_bytes()[:9000])

@@ -6,7 +6,7 @@ It keeps SQLite's rollback journal, so that at rest the store is one file that c
 import io
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -22,6 +22,7 @@ APPLICATION_ID = int.from_bytes(b"ORBS")
 PATIENCE_S = 900.0  # with another run that is writing
 
 _STEP_S = 1.0  # SQLite's own wait is deaf to Ctrl-C
+_MISREAD = pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, TypeError
 _NOT_A_STORE = "not an event store; `screen --track` and `pc --track` make one"
 
 
@@ -94,7 +95,10 @@ def select(
     """`SELECT` the schema's columns `FROM rest`."""
     cursor = database.execute(f"SELECT {', '.join(schema)} FROM {rest}")
     stored = {name: pl.Int64() if kind == pl.Boolean else kind for name, kind in schema.items()}
-    return pl.DataFrame(cursor.fetchall(), stored, orient="row").cast(pl.Schema(schema))
+    try:
+        return pl.DataFrame(cursor.fetchall(), stored, orient="row").cast(pl.Schema(schema))
+    except _MISREAD:
+        raise damage() from None
 
 
 def insert(database: sqlite3.Connection, table: str, rows: pl.DataFrame) -> None:
@@ -110,11 +114,16 @@ def packed(frame: pl.DataFrame) -> bytes:
     return blob.getvalue()
 
 
-def unpacked(blob: bytes) -> pl.DataFrame:
+def unpacked(blob: bytes, columns: Sequence[str]) -> pl.DataFrame:
     try:
-        return pl.read_parquet(io.BytesIO(blob), parallel="none")
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise sqlite3.DatabaseError("a part of it is damaged") from None
+        return pl.read_parquet(io.BytesIO(blob), parallel="none")[list(columns)]
+    except _MISREAD:
+        raise damage() from None
+
+
+def damage() -> sqlite3.DatabaseError:
+    """For a store that holds what no run has written. Its connection names the file."""
+    return sqlite3.DatabaseError("a part of it is damaged")
 
 
 @contextmanager

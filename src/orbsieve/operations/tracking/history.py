@@ -9,7 +9,7 @@ from collections.abc import Collection
 import polars as pl
 
 from orbsieve.operations.tracking.coverage import covered, holds_old_volumes
-from orbsieve.operations.tracking.database import select, unpacked
+from orbsieve.operations.tracking.database import damage, select, unpacked
 from orbsieve.operations.tracking.model import SAME_EVENT_US, SCREENING, UNDATED_US, VOLUME
 from orbsieve.operations.tracking.updates import OVER, read_updates
 
@@ -28,13 +28,16 @@ _ORDER = ("newer", "older", "rank")
 def read_runs(database: sqlite3.Connection) -> pl.DataFrame:
     """With a `rank` in time, which runs on the same data and window share."""
     runs = select(database, RUNS, "runs").sort("issued", "mean_issued", "start", "source")
+    if any(runs.null_count().row(0)):
+        raise damage()
     return runs.with_columns(rank=pl.struct("issued", "mean_issued", "start").rle_id())
 
 
 def read_spans(database: sqlite3.Connection, run: int) -> pl.DataFrame:
     """Each `object` of a screening, with `issued`, `volume`, and any `start` and `end` it has."""
-    (blob,) = database.execute("SELECT spans FROM coverage WHERE run = ?", (run,)).fetchone()
-    return unpacked(blob)
+    if not (row := database.execute("SELECT spans FROM coverage WHERE run = ?", (run,)).fetchone()):
+        raise damage()
+    return unpacked(row[0], ("object", "issued", "volume", "start", "end"))
 
 
 def read_history(
@@ -48,6 +51,8 @@ def read_history(
     """
     runs = read_runs(database)
     updates = read_updates(database, objects, since_us)
+    if not updates["run"].is_in(runs["key"].implode()).all():
+        raise damage()
     about = runs.select("source", "rank", "digest", run="key")
     updates = updates.join(about, "run").with_columns(_ages("issued_1", "issued_2"))
     # Rows on the same data cannot be put in order, so the riskiest of them speaks for all.

@@ -79,7 +79,9 @@ def delete_updates(database: sqlite3.Connection, before_us: int) -> tuple[int, p
 
 def _read(database: sqlite3.Connection, batches: str, rows: pl.Expr) -> pl.DataFrame:
     stored = database.execute(f"SELECT rows FROM updates WHERE {batches}")
-    return pl.concat([UPDATES.to_frame(), *(unpacked(blob).filter(rows) for (blob,) in stored)])
+    return pl.concat(
+        [UPDATES.to_frame(), *(unpacked(blob, UPDATES.names()).filter(rows) for (blob,) in stored)]
+    )
 
 
 def _in_events(updates: pl.DataFrame) -> pl.DataFrame:
