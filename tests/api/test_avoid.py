@@ -182,7 +182,7 @@ def test_a_cdm_that_is_not_judged_is_named(tmp_path):
     (tmp_path / "b.cdm").write_text(message(elsewhere, COVARIANCES, ids=(7, 8)))
     (tmp_path / "c.cdm").write_text(message(MEETING, COVARIANCES)[:300])
     row = first(avoid(FAR, cdms=tmp_path))
-    assert row["status"] == "not needed"
+    assert row["status"] == "not read"
     assert all(f"{name}.cdm" in row["note"] for name in "abc")
 
 

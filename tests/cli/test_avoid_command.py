@@ -88,3 +88,10 @@ def test_a_message_too_vague_for_even_a_direct_hit_is_not_safe(folder):
     assert pl.read_csv("burns.csv")["status"].item() == "too uncertain"
     assert run(["pc", "vague.cdm", "--hbr", "2", "-o", "pc.csv", "--fail-on", "yellow"]) == 3
     assert pl.read_csv("pc.csv")["level_basis"].item() == "diluted"
+
+
+def test_a_damaged_message_leaves_a_quiet_window_uncleared(folder):
+    (folder / "cut.cdm").write_text(message(MEETING, COVARIANCES)[:300])
+    (folder / "others.cdm").write_text(message(MEETING, COVARIANCES, ids=(8, 9)))
+    quiet = [*AGAINST[:-1], "0.1", "others.cdm", "--fail-unless-clear"]
+    assert (run(quiet), run([*quiet, "cut.cdm"])) == (0, 4)

@@ -84,6 +84,9 @@ def from_catalog(
     blind = screens.blind_spots
     if blind.own and answer.status == Status.NOT_NEEDED:
         answer = replace(answer, status=Status.TOO_UNCERTAIN)
+    if len(read) < len(cdms) and answer.status == Status.NOT_NEEDED:
+        cause = "no event is above the target, but a CDM could not be read"
+        answer = replace(answer, status=Status.NOT_READ, notes=[cause, *answer.notes])
     caveats = [*blind.notes(), *plan.caveats, *first_few([*unread, *said], "notes on CDMs")]
     answer = replace(answer, notes=[*answer.notes, *caveats])
     found = [

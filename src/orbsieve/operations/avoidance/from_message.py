@@ -42,7 +42,8 @@ def answer_message(
     message: Cdm | InputError, side: int, limits: Limits, hbr_m: float | None
 ) -> Answer:
     """For the object on this side, 0 or 1."""
-    table = assess_messages([message], hbr_m, Levels(limits.target_pc, limits.target_pc))
+    faint_pc = min(limits.target_pc, Levels.red)  # a lax target makes no message vague
+    table = assess_messages([message], hbr_m, Levels(yellow=faint_pc))
     assessed = table.with_columns(best_pc(table.columns)).row(0, named=True)
     if isinstance(message, InputError):
         return Answer(Status.NOT_READ, {"file": message.source}, [assessed["note"]])
