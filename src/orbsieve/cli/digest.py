@@ -97,7 +97,7 @@ def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
 
 def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
     """The riskiest encounters of each kind; how many of each kind and level; the docked pairs."""
-    rows = result._table.scan().select(_COLUMNS)
+    rows = result._table.scan().select(_COLUMNS).cache()  # one pass serves all queries
     order = [-best_pc(rows.collect_schema()).fill_null(0), "miss_km", "tca", "id_1", "id_2"]
     alone = rows.filter(_ALONE)
     queries = [
@@ -105,7 +105,7 @@ def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
         rows.filter(~_ALONE),
         alone.group_by("kind", "level").len(),
     ]
-    passes, slow, of_stacks, counts = (query.collect(engine="streaming") for query in queries)
+    passes, slow, of_stacks, counts = pl.collect_all(queries, engine="streaming")
     counts = pl.concat([counts, encounters(of_stacks).group_by("kind", "level").len()])
     leading = encounters(pl.concat([passes, slow, of_stacks]).sort("tca", "id_1", "id_2"))
     return leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique()

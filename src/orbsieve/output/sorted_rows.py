@@ -141,7 +141,7 @@ class SortedRows:
                 weakref.finalize(self, self._file.close)
             columns = run.columns
             for block in run.iter_slices(_ROWS_PER_BLOCK):
-                packed = block.write_ipc(None, compression="lz4").getbuffer()
+                packed = block.write_ipc_stream(None, compression="lz4").getbuffer()
                 self._blocks.append(_Block(self._file.tell(), self._file.write(packed), columns))
             self._file.flush()
         except OSError as error:
@@ -159,7 +159,7 @@ class SortedRows:
             packed = self._file.read(block.size)
         if columns:  # one at least, for the count of rows
             columns = [name for name in block.columns if name in columns] or block.columns[:1]
-        return pl.read_ipc(io.BytesIO(packed), columns=columns)
+        return pl.read_ipc_stream(io.BytesIO(packed), columns=columns)
 
     def _merged(self) -> Iterator[pl.DataFrame]:
         """Blocks are read in the order of their first rows, and no unread row precedes those."""

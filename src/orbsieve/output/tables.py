@@ -25,6 +25,7 @@ SUFFIXES = (".csv", ".parquet", ".json")
 # Text that has apostrophes there already gets one more, so that reading can undo it.
 FORMULA = r"['\s]*[=+\-@\t\r]"
 _PARQUET_GROUP_ROWS = 65_536  # Polars holds a few groups at a time
+_CSV_CHUNK_ROWS = 4096  # Polars formats a modest frame on one thread, unless it comes in chunks
 _JSON_BATCH_ROWS = 100_000
 _TIMES = cs.datetime().cast(
     pl.Datetime("us")
@@ -102,9 +103,10 @@ def _write_csv(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
         texts = frame.select(cs.string())  # looking costs a fraction of replacing
         risky = [text.name for text in texts if text.str.contains(f"^{FORMULA}").any()]
         as_text = pl.col(risky).str.replace(f"^({FORMULA})", "'${1}")
-        frame.with_columns(as_text, _TIMES).write_csv(
-            file, include_header=not number, datetime_format=TIME_FORMAT
-        )
+        frame = frame.with_columns(as_text, _TIMES)
+        if len(frame) > _CSV_CHUNK_ROWS:
+            frame = pl.concat(frame.iter_slices(_CSV_CHUNK_ROWS), rechunk=False)
+        frame.write_csv(file, include_header=not number, datetime_format=TIME_FORMAT)
 
 
 def _write_parquet(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
