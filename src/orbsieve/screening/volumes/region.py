@@ -50,8 +50,12 @@ class Volumes:
 
     @cached_property
     def _shares(self) -> Floats:
-        """Any two add up to the larger volume: each has half the least size, and its own excess."""
+        """Any two add up to the larger volume: each has half the usual size, and its own excess.
+
+        That holds whatever counts as usual. The median makes the sum exact for the most pairs.
+        """
         horizontal_km = farthest_km(self.half_axes_km[:, 1:], self.shape)
         sizes = np.array([self.half_axes_km[:, 0], horizontal_km, horizontal_km**2])
-        least = sizes.min(axis=1, keepdims=True, where=sizes > 0, initial=sizes.max(initial=0.0))
-        return np.maximum(sizes, least) - least / 2  # type: ignore[no-any-return]
+        given = sizes[:, horizontal_km > 0]
+        usual = np.median(given, axis=1, keepdims=True) if given.size else 0.0
+        return np.maximum(sizes, usual) - usual / 2  # type: ignore[no-any-return]
