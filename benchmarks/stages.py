@@ -9,7 +9,7 @@ from typing import Any
 from catalogs import WHOLE
 
 import orbsieve
-from orbsieve.api import run
+from orbsieve.api.screening import run
 from orbsieve.filters.chain import passages
 from orbsieve.paths import fit
 from orbsieve.screening import chain, execution, pipeline

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from orbsieve.api.moid import estimate_moid, moid
     from orbsieve.api.pairs import FilteredPairs, filter_pairs
     from orbsieve.api.report import write_report
-    from orbsieve.api.result import Screening
     from orbsieve.api.screen import screen
     from orbsieve.api.screener import Screener
+    from orbsieve.api.screening.result import Screening
     from orbsieve.api.states import states
     from orbsieve.api.study import Validation, calibrate, validate
     from orbsieve.api.uncertainty import covariances, learn_uncertainty
@@ -94,7 +94,7 @@ _HOMES = {
     "Moid": "study.moid",
     "Probability": "risk.probability",
     "Screener": "api.screener",
-    "Screening": "api.result",
+    "Screening": "api.screening.result",
     "TrackedEvents": "api.events",
     "Validation": "api.study",
     "assess_cdms": "api.cdms",

@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from orbsieve.cli import layout, terminal
+from orbsieve.cli import terminal
+from orbsieve.cli.display import layout
 
 WARNING = "the epochs of the elements are 1,234.5 days before the window " * 3
 

@@ -14,7 +14,7 @@ from tracked import AWAY, MINE, NEAR, NEAREST, THEIRS, catalog, message, set_of
 import orbsieve
 from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.catalog.model import Catalog
-from orbsieve.cli.layout import cells
+from orbsieve.cli.display.layout import cells
 from orbsieve.cli.main import run
 
 WINDOW = f"--start {START:%F} --days 5"

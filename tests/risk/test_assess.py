@@ -7,7 +7,7 @@ from risk.encounters import crossing
 from risk.screened import FAST, GIVEN_RIC, SLOW, TCA, assess, catalog, events
 
 from orbsieve.api.screen import screen
-from orbsieve.api.selection import EventSelection
+from orbsieve.api.screening.selection import EventSelection
 from orbsieve.risk import events as event_columns
 from orbsieve.risk.assess import COVARIANCE_COLUMNS, risk_warnings
 from orbsieve.risk.assumptions import Assumptions

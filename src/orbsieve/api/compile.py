@@ -15,7 +15,7 @@ import numpy as np
 
 from orbsieve.api.arguments import check_threads
 from orbsieve.api.rehearsals import CORE, REHEARSALS, rehearse
-from orbsieve.api.settings import Settings
+from orbsieve.api.screening.settings import Settings
 from orbsieve.kernels.cache import kernel_folder, note_compilation, writable_fault
 from orbsieve.support.errors import OrbsieveError
 from orbsieve.support.tasks import core_count

@@ -22,7 +22,7 @@ from orbsieve.api.arguments import (
     check_threshold,
 )
 from orbsieve.api.inputs import Links, load_inputs
-from orbsieve.api.summary import absences
+from orbsieve.api.screening.summary import absences
 from orbsieve.catalog.history.usage import caveat_rows, input_settings, records_used
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import Source

@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from orbsieve.api.run import collect, job_for
 from orbsieve.api.screen import screen
-from orbsieve.api.settings import Settings
+from orbsieve.api.screening.run import collect, job_for
+from orbsieve.api.screening.settings import Settings
 from orbsieve.catalog.model import Catalog
 from orbsieve.risk.uncertainty.learned.model import LearnedUncertainty
 from orbsieve.screening.execution import Execution

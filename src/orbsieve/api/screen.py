@@ -13,10 +13,10 @@ from orbsieve.api.arguments import (
     check_threads,
 )
 from orbsieve.api.inputs import Links, load_inputs
-from orbsieve.api.result import Screening
-from orbsieve.api.run import run_screening
-from orbsieve.api.selection import Order
-from orbsieve.api.settings import Propagator, Settings
+from orbsieve.api.screening.result import Screening
+from orbsieve.api.screening.run import run_screening
+from orbsieve.api.screening.selection import Order
+from orbsieve.api.screening.settings import Propagator, Settings
 from orbsieve.catalog.read import Source
 from orbsieve.catalog.select import Selectors
 from orbsieve.risk.assumptions import Radii

@@ -17,14 +17,14 @@ from orbsieve.api.arguments import (
     check_threads,
 )
 from orbsieve.api.compile import compile_for
-from orbsieve.api.conflicts import conflicts
 from orbsieve.api.inputs import Links, gather, load_inputs, with_companions
-from orbsieve.api.result import Screening
-from orbsieve.api.run import job_for, run_screening
 from orbsieve.api.screen import screen
-from orbsieve.api.selection import Order
-from orbsieve.api.settings import Settings
-from orbsieve.api.summary import absences, unjudged_rows, unjudged_warnings
+from orbsieve.api.screening.conflicts import conflicts
+from orbsieve.api.screening.result import Screening
+from orbsieve.api.screening.run import job_for, run_screening
+from orbsieve.api.screening.selection import Order
+from orbsieve.api.screening.settings import Settings
+from orbsieve.api.screening.summary import absences, unjudged_rows, unjudged_warnings
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.read import Source, read_catalog

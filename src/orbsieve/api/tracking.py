@@ -14,9 +14,9 @@ from orbsieve.support.notes import log
 if TYPE_CHECKING:
     import polars as pl
 
-    from orbsieve.api.event_table import EventTable
     from orbsieve.api.events import TrackedEvents
-    from orbsieve.api.settings import Settings
+    from orbsieve.api.screening.event_table import EventTable
+    from orbsieve.api.screening.settings import Settings
     from orbsieve.catalog.model import Catalog
     from orbsieve.ccsds.cdm.model import Cdm
     from orbsieve.output.summary_text import Summary

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from orbsieve.api import size
-from orbsieve.api.result import Screening
-from orbsieve.cli.digest import print_digest
+from orbsieve.api.screening import size
+from orbsieve.api.screening.result import Screening
+from orbsieve.cli.display.digest import print_digest
 from orbsieve.cli.terminal import clear_of, note, progress_bar, warnings_last
 from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import check_outputs, check_table_path, table_format

@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import TextIO
 
-from orbsieve.cli import layout
+from orbsieve.cli.display import layout
 from orbsieve.output.summary_text import counted as counted
 from orbsieve.output.summary_text import short_time as short_time
 from orbsieve.support.errors import OrbsieveWarning

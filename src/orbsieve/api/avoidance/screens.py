@@ -13,10 +13,10 @@ import polars as pl
 
 from orbsieve.api.arguments import DEFAULT_THRESHOLD_KM
 from orbsieve.api.compile import compile_for
-from orbsieve.api.run import job_for, run_screening
-from orbsieve.api.selection import EventSelection
-from orbsieve.api.settings import LEAST_SCREEN_PC, Settings
-from orbsieve.api.summary import absences
+from orbsieve.api.screening.run import job_for, run_screening
+from orbsieve.api.screening.selection import EventSelection
+from orbsieve.api.screening.settings import LEAST_SCREEN_PC, Settings
+from orbsieve.api.screening.summary import absences
 from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.model import Catalog
 from orbsieve.kernels.vectors import Vector

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from orbsieve.cli import avoid_options as own
 from orbsieve.cli import options, terminal
-from orbsieve.cli.screen_options import files_named
+from orbsieve.cli.options import avoid as own
+from orbsieve.cli.options.screen import files_named
 from orbsieve.support.errors import OptionError, import_extra
 from orbsieve.support.files import replacing
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from orbsieve.cli import history_options, options, terminal
+from orbsieve.cli import options, terminal
+from orbsieve.cli.options import history as history_options
 
 if TYPE_CHECKING:
     from orbsieve.api.backtest import Backtest

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from orbsieve.cli import options, study_options, terminal
+from orbsieve.cli import options, terminal
+from orbsieve.cli.options import study as study_options
 
 Output = Annotated[
     Path,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from orbsieve.cli import options, terminal
-from orbsieve.cli.screen_options import Report
+from orbsieve.cli.options.screen import Report
 
 DAYS, THRESHOLD_KM = 1.0, 5.0
 

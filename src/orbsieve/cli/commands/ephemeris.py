@@ -5,7 +5,8 @@ from typing import Annotated, cast
 
 import typer
 
-from orbsieve.cli import options, record_options
+from orbsieve.cli import options
+from orbsieve.cli.options import records as record_options
 
 
 def command(

@@ -7,7 +7,7 @@ import typer
 
 from orbsieve.api.arguments import check_start
 from orbsieve.cli import options, terminal
-from orbsieve.cli import screen_options as shared
+from orbsieve.cli.options import screen as shared
 
 Store = Annotated[
     Path, typer.Argument(metavar="STORE", help="What `screen --track` or `pc --track` wrote.")
@@ -58,8 +58,8 @@ def command(
     """Show the tracked events: how bad each is, and what has changed."""
     from orbsieve.api.events import prune_events, tracked_events
     from orbsieve.cli import alerts
-    from orbsieve.cli.changes import print_tracked
-    from orbsieve.cli.event_list import encounters
+    from orbsieve.cli.display.changes import print_tracked
+    from orbsieve.cli.display.event_list import encounters
     from orbsieve.output.summary_text import counted, fleet_name
     from orbsieve.output.tables import check_outputs, check_table_path
     from orbsieve.risk.levels import Levels, count_levels

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from orbsieve.cli import options, terminal
-from orbsieve.cli.record_options import AsOf, Links
+from orbsieve.cli.options.records import AsOf, Links
 
 Model = Annotated[
     Literal["zonal", "fitted"],

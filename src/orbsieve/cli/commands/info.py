@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from orbsieve.cli import options
-from orbsieve.cli.record_options import AsOf, Links
+from orbsieve.cli.options.records import AsOf, Links
 from orbsieve.cli.terminal import counted, print_table, say, short_time, warn
 from orbsieve.output.summary_text import to_second
 from orbsieve.support.errors import InputError

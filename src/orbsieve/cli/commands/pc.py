@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orbsieve.cli import options, terminal
-from orbsieve.cli import screen_options as shared
+from orbsieve.cli.options import screen as shared
 from orbsieve.output.summary_text import counted
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def command(
     """Compute the probability of collision of conjunction data messages."""
     from orbsieve.api.cdms import assess_cdms
     from orbsieve.cli import alerts
-    from orbsieve.cli.event_list import SHOWN
+    from orbsieve.cli.display.event_list import SHOWN
     from orbsieve.output.tables import check_outputs, check_table_path, write_table
     from orbsieve.risk.levels import count_levels
 
@@ -71,7 +71,7 @@ def _show(table: pl.DataFrame, most: int) -> None:
     """The riskiest first, each with its file and its notes."""
     import polars as pl
 
-    from orbsieve.cli.event_list import EventList, level_line
+    from orbsieve.cli.display.event_list import EventList, level_line
     from orbsieve.risk.ranking import riskiest_first
 
     unread = table["level"].null_count()

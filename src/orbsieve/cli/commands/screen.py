@@ -3,7 +3,7 @@
 from typing import Any
 
 from orbsieve.cli import options, terminal
-from orbsieve.cli import screen_options as own
+from orbsieve.cli.options import screen as own
 
 
 @options.passing_on(own.SCREEN)
@@ -22,7 +22,8 @@ def command(
 ) -> None:
     """Find every close approach among the objects of one or more catalogues."""
     from orbsieve.api.screen import screen
-    from orbsieve.cli import alerts, caveats
+    from orbsieve.cli import alerts
+    from orbsieve.cli.display import caveats
     from orbsieve.cli.results import Outputs, deliver
     from orbsieve.support.tasks import connect
 

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from orbsieve.cli import history_options, options, record_options, terminal
+from orbsieve.cli import options, terminal
+from orbsieve.cli.options import history as history_options
+from orbsieve.cli.options import records as record_options
 
 
 def command(

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from orbsieve.api.result import Screening
-from orbsieve.api.summary import NO_PAIR
+from orbsieve.api.screening.result import Screening
+from orbsieve.api.screening.summary import NO_PAIR
 from orbsieve.cli.alerts import limit_above
 from orbsieve.output.summary_text import Summary, counted, first_few, gap_line, unjudged_primaries
 from orbsieve.risk.levels import Level, Levels

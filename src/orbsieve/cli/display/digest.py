@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from orbsieve.api.result import Screening
-from orbsieve.cli.event_list import SHOWN, EventList, encounters, level_counts
+from orbsieve.api.screening.result import Screening
+from orbsieve.cli.display.event_list import SHOWN, EventList, encounters, level_counts
 from orbsieve.cli.terminal import print_table, say
 from orbsieve.output import summary_text
 from orbsieve.output.summary_text import Summary, counted, minute, object_name
@@ -31,7 +31,7 @@ def print_digest(result: Screening, verbose: bool) -> None:
     say()
     shown = _print_events(result, listing)
     if result.tracked:
-        from orbsieve.cli.changes import print_changes
+        from orbsieve.cli.display.changes import print_changes
 
         print_changes(result.tracked, shown["event"].drop_nulls(), listing)
     if not listing.legend():

@@ -5,7 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from orbsieve.cli import layout, terminal
+from orbsieve.cli import terminal
+from orbsieve.cli.display import layout
 from orbsieve.output.event_text import BASIS_MEANINGS, BASIS_WORDS
 from orbsieve.output.summary_text import object_name
 from orbsieve.risk.levels import LEVELS, count_levels

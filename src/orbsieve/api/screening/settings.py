@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
 
 from orbsieve.api import arguments
-from orbsieve.api.conflicts import conflicts
-from orbsieve.api.selection import EventSelection
+from orbsieve.api.screening.conflicts import conflicts
+from orbsieve.api.screening.selection import EventSelection
 from orbsieve.api.tracking import as_store
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.levels import Levels

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from orbsieve.api.selection import EventSelection
+from orbsieve.api.screening.selection import EventSelection
 from orbsieve.output.sorted_rows import ROWS_IN_MEMORY
 from orbsieve.risk.encounters import Assessor
 from orbsieve.screening.estimate import sample_encounters

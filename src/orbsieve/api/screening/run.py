@@ -6,11 +6,11 @@ from functools import partial
 
 from orbsieve.api.arguments import check_threads
 from orbsieve.api.compile import compile_for
-from orbsieve.api.event_table import EventTable
-from orbsieve.api.result import Screening
-from orbsieve.api.settings import Settings
-from orbsieve.api.size import foresee
-from orbsieve.api.summary import summarise
+from orbsieve.api.screening.event_table import EventTable
+from orbsieve.api.screening.result import Screening
+from orbsieve.api.screening.settings import Settings
+from orbsieve.api.screening.size import foresee
+from orbsieve.api.screening.summary import summarise
 from orbsieve.api.tracking import track_screening
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from orbsieve import __version__
-from orbsieve.api.settings import Settings
+from orbsieve.api.screening.settings import Settings
 from orbsieve.catalog.caveats import object_name
 from orbsieve.catalog.history.usage import caveat_rows, input_settings, records_used
 from orbsieve.catalog.model import Catalog

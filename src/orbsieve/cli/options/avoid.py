@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, get_args
 import typer
 
 from orbsieve.api.arguments import DEFAULT_DAYS
-from orbsieve.cli import options, record_options
-from orbsieve.cli.screen_options import SCREEN
+from orbsieve.cli import options
+from orbsieve.cli.options import records as record_options
+from orbsieve.cli.options.screen import SCREEN
 
 BURN = "The burn"
 CATALOG = "Against a catalogue"

@@ -3,7 +3,7 @@
 import polars as pl
 
 from orbsieve.api.events import TrackedEvents
-from orbsieve.cli.event_list import SHOWN, EventList, encounters, level_line
+from orbsieve.cli.display.event_list import SHOWN, EventList, encounters, level_line
 from orbsieve.cli.terminal import say
 from orbsieve.operations.tracking.events import STATUSES
 from orbsieve.output.summary_text import counted, minute

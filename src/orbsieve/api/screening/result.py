@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from orbsieve.api.arguments import check_choice
-from orbsieve.api.event_table import EventTable
+from orbsieve.api.screening.event_table import EventTable
 from orbsieve.api.states import Frame, frame_warnings
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.earth.frames import check_frame, from_teme

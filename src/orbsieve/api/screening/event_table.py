@@ -7,8 +7,8 @@ from functools import partial
 
 import polars as pl
 
-from orbsieve.api.selection import EventSelection
-from orbsieve.api.size import FRAME_BYTES, check_memory
+from orbsieve.api.screening.selection import EventSelection
+from orbsieve.api.screening.size import FRAME_BYTES, check_memory
 from orbsieve.output.sorted_rows import SortedRows
 from orbsieve.risk.levels import count_levels, with_levels
 from orbsieve.risk.stacks import Stacks, merged

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from orbsieve.api.arguments import DEFAULT_DAYS, DEFAULT_THRESHOLD_KM
-from orbsieve.cli import options, record_options
+from orbsieve.cli import options
+from orbsieve.cli.options import records as record_options
 
 PAIRS = "Pairs and distances"
 RISK = "Probability"
