@@ -93,7 +93,7 @@ def test_with_covariances_from_ephemerides(tmp_path, uncertainty):
         orbsieve.write_ephemeris(catalog, id, path, START, DAYS, step_s=180, uncertainty=own)
     mixed = orbsieve.read_catalog([catalog, tmp_path])
     found = same_as_a_wide_sphere(mixed, 1e-7, uncertainty=uncertainty, hbr_m=40)
-    own = found.filter(covariance_1="ephemeris", covariance_2="ephemeris")
+    own = found.filter(covariance_1="assumed:ephemeris", covariance_2="assumed:ephemeris")
     assert (own["miss_km"] > 30).sum() > 5
     assert found["pc"].has_nulls() == (uncertainty is None)
 

@@ -131,7 +131,9 @@ def _connected(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
     """Closing rolls back whatever was not committed."""
     address = f"{path.resolve().as_uri()}?mode={mode}"
     try:
-        with closing(sqlite3.connect(address, _STEP_S, isolation_level=None, uri=True)) as database:
+        with closing(
+            sqlite3.connect(address, timeout=_STEP_S, isolation_level=None, uri=True)
+        ) as database:
             yield database
     except sqlite3.Error as error:
         is_other = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB
