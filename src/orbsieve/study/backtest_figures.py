@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from orbsieve.output.plots import BLUE, GREY, RED
 from orbsieve.study.backtest import AXES
-from orbsieve.study.figures import BLUE, GREY, RED, new_panels
+from orbsieve.study.figures import new_panels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from orbsieve.output.plots import BLUE, GREY, RED
 from orbsieve.paths.zonal.buffers import MUTUAL_STEP_DEG
 from orbsieve.paths.zonal.domain import MIN_MUTUAL_INCLINATION_DEG
 from orbsieve.study.tally import Histogram
@@ -29,7 +30,6 @@ SUFFIXES = (".png", ".pdf", ".svg")
 PANEL_INCHES = 4.2, 3.1
 BARS = 75
 LONG_PERIOD_DAYS = 400  # where the colour scale ends
-BLUE, RED, GREY = "#3b6ea8", "#c4452c", "#777777"
 
 
 def check_figure_path(path: Path) -> None:
