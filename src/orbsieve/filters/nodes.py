@@ -46,21 +46,7 @@ def node_sectors(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]
     other plane, which is at most `reach`; and as ΔΩ drifts, the other plane's normal moves by at
     most `drift` times the sine of its inclination.
     """
-    first, second = _unscaled(p, drift, reach)
-    return _scaled(first, _per_length(first)), _scaled(second, _per_length(second))
-
-
-@kernel
-def distinct_node_sectors(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]:
-    """As `node_sectors` with one square root, where they `have_nodes`: both lengths are sin γ."""
-    first, second = _unscaled(p, drift, reach)
-    per_sin_gamma = _per_length(first)
-    return _scaled(first, per_sin_gamma), _scaled(second, per_sin_gamma)
-
-
-@kernel
-def _unscaled(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]:
-    """With TINY, planes that coincide still give a direction."""
+    # With TINY, planes that coincide still give a direction.
     first = Sector(
         p.cos_i1 * p.sin_i2 * p.cos_delta - p.sin_i1 * p.cos_i2 + TINY,
         p.sin_i2 * p.sin_delta,
@@ -71,16 +57,12 @@ def _unscaled(p: Planes, drift: float, reach: float) -> tuple[Sector, Sector]:
         p.sin_i1 * p.sin_delta,
         reach + p.sin_i1 * drift,
     )
-    return first, second
+    return _scaled(first), _scaled(second)
 
 
 @kernel
-def _per_length(sector: Sector) -> float:
-    return ONE / length(sector.cos, sector.sin)
-
-
-@kernel
-def _scaled(sector: Sector, factor: float) -> Sector:
+def _scaled(sector: Sector) -> Sector:
+    factor = ONE / length(sector.cos, sector.sin)
     return Sector(sector.cos * factor, sector.sin * factor, sector.spread * factor)
 
 

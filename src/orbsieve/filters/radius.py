@@ -8,7 +8,7 @@ from orbsieve.kernels.jit import kernel
 from orbsieve.paths.model import Arc, Shape, amplitude, whole_shape
 
 # 1 - cos u = sin²u / (1 + cos u), and cos u > 0.71 in a sector whose spread is within its limit.
-_VERSINE = single(0.585)
+VERSINE = single(0.585)
 
 
 class Band(NamedTuple):
@@ -32,22 +32,10 @@ def band(shape: Shape, sector: Sector) -> Band:
     cos, sin, spread = sector
     along = shape.xi * cos + shape.eta * sin
     slope = shape.eta * cos - shape.xi * sin
-    conic = abs(slope) + _VERSINE * spread * abs(along)
+    conic = abs(slope) + VERSINE * spread * abs(along)
     oblate = TWO * abs(shape.oblate) * (TWO * abs(sin * cos) + spread)
     even = shape.inverse_p + shape.oblate * (cos * cos - sin * sin)
     return Band(even, along, (conic + oblate) * spread + shape.error)
-
-
-@kernel
-def rough_band(shape: Shape, sector: Sector) -> Band:
-    """As `band` in fewer steps, for the sieve: cos 2θ changes by at most 2 |sin u|, anywhere."""
-    cos, sin, spread = sector
-    along = shape.xi * cos + shape.eta * sin
-    slope = shape.eta * cos - shape.xi * sin
-    twice_oblate = shape.oblate + shape.oblate
-    steepest = abs(slope) + abs(twice_oblate) + _VERSINE * spread * abs(along)
-    even = (shape.inverse_p - shape.oblate) + twice_oblate * (cos * cos)
-    return Band(even, along, steepest * spread + shape.error)
 
 
 @kernel

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.filters.chain.narrowing import SPARE_PASSAGES, Lanes, narrow, new_lanes
-from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, outline, sieve
+from orbsieve.filters.chain.outlines import outline
+from orbsieve.filters.chain.sieve import PASSAGE, new_verdicts, sieve
 from orbsieve.filters.occupancy import in_strips
 from orbsieve.paths.model import Arcs
 from orbsieve.support.arrays import Ints, Records, Singles
