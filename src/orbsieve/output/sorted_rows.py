@@ -1,34 +1,22 @@
 """A table that takes rows in any order and gives them back sorted, in bounded memory.
 
-It is an external merge sort. Rows that outgrow memory go to disk as sorted runs, in a temporary
-file that has no name, so that not even a kill leaves it behind. Columns without a value are
-left out on the way: they are half of a usual screening's, and cost as much to sort as the others.
+It is an external merge sort. Rows that outgrow memory go to disk as sorted runs. Columns without a
+value are left out on the way: they are half of a usual screening's, and cost as much to sort.
 """
 
-import io
-import os
-import tempfile
-import threading
-import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import IO, Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
-from orbsieve.support.errors import OrbsieveError
+from orbsieve.output.block_file import BlockFile
 
 ROWS_IN_MEMORY = 1 << 19
 _RUNS_IN_MEMORY = 4  # until the first is written; from then on, one
 _ROWS_PER_BLOCK = 1 << 12
 _BLOCKS_PER_BATCH = 16
 _MARK = "sorted_rows_mark"
-
-
-class _Block(NamedTuple):
-    offset: int
-    size: int
-    columns: list[str]
 
 
 class SortedRows:
@@ -43,9 +31,7 @@ class SortedRows:
         self._arrange, self._most = arrange, most
         self._schema = pl.Schema()
         self._held: list[pl.DataFrame] = []
-        self._file: IO[bytes] | None = None
-        self._lock = threading.Lock()
-        self._blocks: list[_Block] = []
+        self._blocks = BlockFile()
         self._firsts: list[pl.DataFrame] = []  # the first row of each block
         self._spilled = 0
 
@@ -99,12 +85,12 @@ class SortedRows:
         ) -> Iterator[pl.DataFrame]:
             names = [*(columns or ()), *([] if wanted is None else wanted.meta.root_names())]
             names = list(dict.fromkeys(names) if columns else self._schema)
-            read = partial(self._read, columns=names)
+            read, numbers = partial(self._blocks.read, columns=names), range(len(self._blocks))
             frames = (
                 self._with_blanks(
-                    _joined(map(read, self._blocks[first : first + _BLOCKS_PER_BATCH])), names
+                    _joined(map(read, numbers[first : first + _BLOCKS_PER_BATCH])), names
                 )
-                for first in range(0, len(self._blocks), _BLOCKS_PER_BATCH)
+                for first in numbers[::_BLOCKS_PER_BATCH]
             )
             for frame in self.batches() if len(self) < self._spilled else frames:
                 kept = frame if wanted is None else frame.filter(wanted)
@@ -135,31 +121,9 @@ class SortedRows:
             self._spill(self._arrange(run))
 
     def _spill(self, run: pl.DataFrame) -> None:
-        try:
-            if self._file is None:
-                self._file = tempfile.TemporaryFile(prefix="orbsieve-")  # noqa: SIM115
-                weakref.finalize(self, self._file.close)
-            columns = run.columns
-            for block in run.iter_slices(_ROWS_PER_BLOCK):
-                packed = block.write_ipc_stream(None, compression="lz4").getbuffer()
-                self._blocks.append(_Block(self._file.tell(), self._file.write(packed), columns))
-            self._file.flush()
-        except OSError as error:
-            raise OrbsieveError(
-                f"cannot keep the results in {tempfile.gettempdir()}: {error.strerror}; "
-                "TMPDIR names another folder"
-            ) from error
+        self._blocks.append(run, _ROWS_PER_BLOCK)
         self._firsts.append(run.gather_every(_ROWS_PER_BLOCK))
         self._spilled += len(run)
-
-    def _read(self, block: _Block, columns: list[str] | None = None) -> pl.DataFrame:
-        assert self._file
-        with self._lock:
-            self._file.seek(block.offset, os.SEEK_SET)
-            packed = self._file.read(block.size)
-        if columns:  # one at least, for the count of rows
-            columns = [name for name in block.columns if name in columns] or block.columns[:1]
-        return pl.read_ipc_stream(io.BytesIO(packed), columns=columns)
 
     def _merged(self) -> Iterator[pl.DataFrame]:
         """Blocks are read in the order of their first rows, and no unread row precedes those."""
@@ -167,7 +131,7 @@ class SortedRows:
         per_batch = max(_BLOCKS_PER_BATCH // 2, len(self._firsts) // 4)
         waiting = self._held[0]
         for start in range(0, len(order), per_batch):
-            *blocks, last = (self._read(self._blocks[k]) for k in order[start : start + per_batch])
+            *blocks, last = map(self._blocks.read, order[start : start + per_batch])
             rows = _joined([waiting, *blocks, last]).rechunk()
             del blocks, waiting  # or the sort would hold every row three times
             mark = pl.int_range(pl.len()) == len(rows) - len(last)
@@ -175,9 +139,8 @@ class SortedRows:
             marks = rows.drop_in_place(_MARK)
             ready = marks.arg_true()[0] if marks.any() else len(rows)
             waiting = rows.slice(ready)
-            yield rows[
-                pl.int_range(ready, eager=True)
-            ]  # a copy, which does not keep the rest alive
+            # A copy, which does not keep the rest alive.
+            yield rows[pl.int_range(ready, eager=True)]
         yield waiting
 
 

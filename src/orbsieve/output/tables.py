@@ -2,8 +2,10 @@
 
 import json
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
@@ -11,14 +13,15 @@ from typing import IO, Any
 import polars as pl
 import polars.selectors as cs
 
+from orbsieve.output.time_text import as_text
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import check_writable, is_stream, replacing
+from orbsieve.support.tasks import map_ahead, thread_pool
 from orbsieve.support.times import iso
 
 FORMAT_VERSION = 1
 VERSION_KEY = "format_version"
 PARQUET_VERSION_KEY = f"orbsieve.{VERSION_KEY}"
-TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.6fZ"
 SUFFIXES = (".csv", ".parquet", ".json")
 
 # A spreadsheet runs a cell that starts like this, and takes it as text after an apostrophe.
@@ -26,10 +29,8 @@ SUFFIXES = (".csv", ".parquet", ".json")
 FORMULA = r"['\s]*[=+\-@\t\r]"
 _PARQUET_GROUP_ROWS = 65_536  # Polars holds a few groups at a time
 _CSV_CHUNK_ROWS = 4096  # Polars formats a modest frame on one thread, unless it comes in chunks
+_CSV_PIECE_ROWS = 32_768
 _JSON_BATCH_ROWS = 100_000
-_TIMES = cs.datetime().cast(
-    pl.Datetime("us")
-)  # still UTC, and far quicker to format without a zone
 
 
 def table_format(path: Path) -> str:
@@ -99,14 +100,37 @@ def json_ready(value: Any) -> Any:
 
 
 def _write_csv(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
-    for number, frame in enumerate(frames):
-        texts = frame.select(cs.string())  # looking costs a fraction of replacing
-        risky = [text.name for text in texts if text.str.contains(f"^{FORMULA}").any()]
-        as_text = pl.col(risky).str.replace(f"^({FORMULA})", "'${1}")
-        frame = frame.with_columns(as_text, _TIMES)
-        if len(frame) > _CSV_CHUNK_ROWS:
-            frame = pl.concat(frame.iter_slices(_CSV_CHUNK_ROWS), rechunk=False)
-        frame.write_csv(file, include_header=not number, datetime_format=TIME_FORMAT)
+    """The next piece is made ready while this one is written."""
+    pieces = (
+        frame.slice(first, _CSV_PIECE_ROWS)
+        for frame in frames
+        for first in range(0, max(len(frame), 1), _CSV_PIECE_ROWS)
+    )
+    with thread_pool(1) as writer:
+        written = map_ahead(writer, partial(_append_csv, file), enumerate(map(_for_csv, pieces)), 2)
+        deque(written, maxlen=0)
+
+
+def _append_csv(file: IO[bytes], numbered: tuple[int, pl.DataFrame]) -> None:
+    number, frame = numbered
+    frame.write_csv(file, include_header=not number)
+
+
+def _for_csv(frame: pl.DataFrame) -> pl.DataFrame:
+    frame = pl.DataFrame([_cells(column) for column in frame])
+    if len(frame) > _CSV_CHUNK_ROWS:
+        return pl.concat(frame.iter_slices(_CSV_CHUNK_ROWS), rechunk=False)
+    return frame
+
+
+def _cells(column: pl.Series) -> pl.Series:
+    if column.null_count() == len(column):
+        return pl.Series(column.name, dtype=pl.Null).clear(len(column))  # the quickest to write
+    if column.dtype == pl.Datetime:
+        return as_text(column)
+    if column.dtype == pl.String and column.str.contains(f"^{FORMULA}").any():
+        return column.str.replace(f"^({FORMULA})", "'${1}")
+    return column
 
 
 def _write_parquet(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
@@ -137,7 +161,11 @@ def _write_rows(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:
     first, is_empty = next(frames), True
     for frame in chain([first], frames):
         for batch in frame.iter_slices(_JSON_BATCH_ROWS):
-            lines = batch.with_columns(_TIMES.dt.strftime(TIME_FORMAT)).write_ndjson().encode()
+            lines = (
+                batch.with_columns(map(as_text, batch.select(cs.datetime())))
+                .write_ndjson()
+                .encode()
+            )
             file.write(b"\n" if is_empty else b",\n")
             file.write(lines.rstrip().replace(b"\n", b",\n"))
             is_empty = False

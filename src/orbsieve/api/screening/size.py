@@ -20,7 +20,7 @@ from orbsieve.support.notes import log
 FILE_BYTES = {".csv": 390, ".parquet": 120, ".json": 1400}
 CDM_BYTES = 8192
 FRAME_BYTES = 550
-_SPOOL_BYTES = 160
+_SPOOL_BYTES = 190
 _CHECKPOINT_BYTES = 40
 _SLICE_BYTES = 140  # of memory, while a checkpoint's slice is put together
 

@@ -97,17 +97,17 @@ def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
 
 def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
     """The riskiest encounters of each kind; how many of each kind and level; the docked pairs."""
-    rows = result._table.scan().select(_COLUMNS).cache()  # one pass serves all queries
-    order = [-best_pc(rows.collect_schema()).fill_null(0), "miss_km", "tca", "id_1", "id_2"]
-    alone = rows.filter(_ALONE)
-    queries = [
-        *(alone.filter(kind=kind).bottom_k(SHOWN, by=order) for kind in ("pass", "slow")),
-        rows.filter(~_ALONE),
-        alone.group_by("kind", "level").len(),
-    ]
-    passes, slow, of_stacks, counts = pl.collect_all(queries, engine="streaming")
-    counts = pl.concat([counts, encounters(of_stacks).group_by("kind", "level").len()])
-    leading = encounters(pl.concat([passes, slow, of_stacks]).sort("tca", "id_1", "id_2"))
+    rows = result._table.scan().select(_COLUMNS)
+    pc = best_pc(rows.collect_schema()).fill_null(0)
+    by_level = rows.filter(_ALONE).group_by("kind", "level")
+    groups = by_level.agg(pl.len(), pc.top_k(SHOWN)).collect(engine="streaming")
+    least = groups.group_by("kind").agg(pl.col("best_pc").explode().top_k(SHOWN).min()).rows()
+    is_listed = (pl.col("kind").eq(kind) & pc.ge(least_pc) for kind, least_pc in least)
+    few = rows.filter(pl.any_horizontal(~_ALONE, *is_listed)).collect(engine="streaming")
+    of_stacks = few.filter(~_ALONE)
+    counts = encounters(of_stacks).group_by("kind", "level").len()
+    counts = pl.concat([groups.drop("best_pc"), counts])
+    leading = encounters(few.sort("tca", "id_1", "id_2"))
     return leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique()
 
 

@@ -1,0 +1,74 @@
+"""Frames put aside on disk, to be read back a block at a time.
+
+The file has no name, so that not even a kill leaves it behind. Text goes there as numbers, which
+Polars writes and reads five times faster, and its distinct values stay in memory.
+"""
+
+import os
+import tempfile
+import threading
+import weakref
+from collections.abc import Sequence
+from typing import IO, NamedTuple
+
+import polars as pl
+import polars.selectors as cs
+
+from orbsieve.support.errors import OrbsieveError
+
+
+class _Block(NamedTuple):
+    offset: int
+    size: int
+    columns: list[str]
+    texts: list[str]  # those of them that hold codes
+
+
+class BlockFile:
+    def __init__(self) -> None:
+        self._file: IO[bytes] | None = None
+        self._lock = threading.Lock()
+        self._blocks: list[_Block] = []
+        self._categories = pl.Categories.random()
+        # Polars forgets the codes once no series has their type.
+        self._coded = pl.Series(dtype=pl.Categorical(self._categories))
+        self._texts = pl.Series(dtype=pl.String)  # by code
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def append(self, rows: pl.DataFrame, rows_per_block: int) -> None:
+        """As one block or more. All come before the first is read."""
+        columns, texts = rows.columns, rows.select(cs.string()).columns
+        coded = rows.with_columns(pl.col(texts).cast(self._coded.dtype).to_physical())
+        try:
+            if self._file is None:
+                self._file = tempfile.TemporaryFile(prefix="orbsieve-")  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
+            for block in coded.iter_slices(rows_per_block):
+                packed = block.write_ipc_stream(None).getbuffer()
+                self._blocks.append(
+                    _Block(self._file.tell(), self._file.write(packed), columns, texts)
+                )
+            self._file.flush()
+        except OSError as error:
+            raise OrbsieveError(
+                f"cannot keep the results in {tempfile.gettempdir()}: {error.strerror}; "
+                "TMPDIR names another folder"
+            ) from error
+
+    def read(self, number: int, columns: Sequence[str] = ()) -> pl.DataFrame:
+        """With all its columns, or those of these that it has: one at least, for its length."""
+        assert self._file
+        block = self._blocks[number]
+        with self._lock:
+            if self._texts.is_empty():
+                self._texts = self._categories.to_series()
+            self._file.seek(block.offset, os.SEEK_SET)
+            packed = self._file.read(block.size)
+        wanted = [name for name in block.columns if name in columns or not columns]
+        rows = pl.read_ipc_stream(packed, columns=wanted or block.columns[:1])
+        texts = (name for name in block.texts if name in rows)
+        return rows.with_columns(
+            pl.lit(self._texts).gather(pl.col(name)).alias(name) for name in texts
+        )
