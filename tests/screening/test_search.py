@@ -9,12 +9,13 @@ from orbsieve.screening.job import ENCOUNTER, Findings, Job
 from orbsieve.screening.parabola import (
     Parabola,
     distance_km,
+    greatest_distance_above,
     least_distance_below,
     monotone_breaks,
     squared_excess,
 )
 from orbsieve.screening.pipeline import join_slices
-from orbsieve.screening.search import CANDIDATE, search
+from orbsieve.screening.search import CANDIDATE, search, search_each
 from orbsieve.support.times import DAY_S, Slice
 
 
@@ -58,7 +59,7 @@ def test_more_encounters_than_candidates_all_come_back():
     assert np.array_equal(search(trajectories.motion, whole.repeat(9), 50.0), np.tile(once, 9))
 
 
-def test_a_parabola_is_monotone_between_its_breaks_and_above_its_bound():
+def test_a_parabola_is_monotone_between_its_breaks_and_within_its_bounds():
     rng = np.random.default_rng(1)
     for _ in range(300):
         parabola = Parabola(*map(tuple, rng.normal(0, 10 ** rng.uniform(-1, 1, (3, 1)), (3, 3))))
@@ -68,6 +69,7 @@ def test_a_parabola_is_monotone_between_its_breaks_and_above_its_bound():
             along = [distance_km(parabola, tau) for tau in np.linspace(*breaks[k : k + 2], 20)]
             assert (np.diff(along) > -1e-9).all() or (np.diff(along) < 1e-9).all()
             assert least_distance_below(parabola) <= min(along) + 1e-12
+            assert greatest_distance_above(parabola) >= max(along) - 1e-12
 
 
 def test_merge_joins_pieces_that_touch_or_overlap_and_no_others():
@@ -103,3 +105,43 @@ def test_joining_merged_slices_is_merging_everything():
     ((joined, _),) = join_slices(job, parts, 1)
     assert len(joined) < sum(len(findings.encounters) for _, findings in parts)
     assert sorted(joined.tolist()) == sorted(merge(pieces).tolist())
+
+
+def test_slow_pairs_taken_in_long_steps_keep_their_closest_approach():
+    """Among many minima of nearly one depth, all far inside the threshold."""
+    rng, count = np.random.default_rng(3), 24
+    scales = 10 ** rng.uniform(-3, -1, (5, count))
+    apogees_km, inclinations_deg, *angles_deg = scales * rng.normal(size=(5, count))
+    catalog = catalog_of(590, 600 + apogees_km, 50 + inclinations_deg, np.array(angles_deg))
+    trajectories, _ = fitted(catalog)
+    candidates = np.array([(k, k + 1, 0, DAY_S) for k in range(count - 1)], CANDIDATE)
+    encounters = search(trajectories.motion, candidates, 200.0)
+    assert encounters[["entry_s", "exit_s"]].tolist() == [(0, DAY_S)] * (count - 1)
+
+    times_s = np.arange(0, DAY_S + 1, 2)
+    for k, encounter in enumerate(encounters):
+        at_s = np.append(times_s, encounter["tca_s"])
+        one, other = (positions_km(trajectories, index, at_s) for index in (k, k + 1))
+        *sampled_km, claimed_km = np.linalg.norm(one - other, axis=0)
+        assert claimed_km == pytest.approx(encounter["miss_km"], abs=1e-5)
+        assert claimed_km <= min(sampled_km) + 1e-5
+
+
+@pytest.mark.parametrize("inclination_deg", [52, 60, 100, 170])
+def test_a_rough_pass_has_the_closest_approach_of_an_exact_one(inclination_deg):
+    rng, count = np.random.default_rng(inclination_deg), 200
+    apogees_km, anomalies_deg = rng.uniform(590, 600, count), 10 ** rng.uniform(-3.5, -0.5, count)
+    inclinations_deg = np.where(np.arange(count) % 2, inclination_deg, 50)
+    angles_deg = [np.zeros(count), np.zeros(count), anomalies_deg]
+    motion = fitted(catalog_of(590, apogees_km, inclinations_deg, angles_deg))[0].motion
+    half_s = 60 / (15 * np.sin(np.radians(inclination_deg - 50) / 2))
+    candidates = np.array([(k, k + 1, -half_s, half_s) for k in range(count - 1)], CANDIDATE)
+    thresholds_km = np.full(len(candidates), 50.0)
+    exact, sources = search_each(motion, candidates, thresholds_km)
+    rough, also = search_each(motion, candidates, thresholds_km, thresholds_km - 1)
+    assert len(sources) > 100
+    assert sources.tolist() == also.tolist()
+    assert rough["miss_km"] == pytest.approx(exact["miss_km"], abs=2e-5)
+    assert rough["tca_s"] == pytest.approx(exact["tca_s"], abs=1e-5 * half_s)
+    assert (rough["entry_s"] <= exact["entry_s"] + 1e-5 * half_s).all()
+    assert (rough["exit_s"] >= exact["exit_s"] - 1e-5 * half_s).all()

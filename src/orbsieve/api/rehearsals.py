@@ -121,7 +121,7 @@ def _path_filter() -> None:
 REHEARSALS = {
     "lifetimes": Rehearsal(_lifetimes, "trajectory.lifetimes:_find_limits", 4),
     "fit": Rehearsal(_fit, "paths.fit:_fit", 8),
-    "search": Rehearsal(_search, "screening.search:_search", 5),
+    "search": Rehearsal(_search, "screening.stepping:step_through", 5),
     "volume": Rehearsal(_volume, "screening.volumes.clipping:_clip", 2),
     "filters": Rehearsal(_filters, "filters.chain.narrowing:narrow", 7),
     "pc": Rehearsal(_pc, "risk.pc3d.probability:_fill", 10),

@@ -3,6 +3,7 @@
 import math
 
 from orbsieve.kernels.jit import kernel
+from orbsieve.support.arrays import Floats
 
 Vector = tuple[float, float, float]
 
@@ -47,3 +48,15 @@ def ric_directions(position: Vector, velocity: Vector) -> tuple[Vector, Vector, 
     """Radial, in-track and cross-track, as `earth.frames.ric_axes` gives them for arrays."""
     radial, cross_track = unit(position), unit(cross(position, velocity))
     return radial, cross(cross_track, radial), cross_track
+
+
+@kernel
+def state_vectors(state: Floats) -> tuple[Vector, Vector]:
+    """The position and the velocity in a row of six."""
+    return (state[0], state[1], state[2]), (state[3], state[4], state[5])
+
+
+@kernel
+def put_state(state: Floats, position: Vector, velocity: Vector) -> None:
+    state[0], state[1], state[2] = position
+    state[3], state[4], state[5] = velocity

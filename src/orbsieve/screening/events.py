@@ -6,7 +6,7 @@ import polars as pl
 from orbsieve.catalog.model import Catalog
 from orbsieve.earth.constants import EARTH_RADIUS_KM, FLATTENING
 from orbsieve.kernels.jit import compiled, kernel
-from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, subtract
+from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, state_vectors, subtract
 from orbsieve.screening.job import Job
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.tasks import map_on_threads
@@ -103,19 +103,14 @@ def _instants(job: Job, times_s: Floats) -> pl.Series:
 @compiled
 def _fill_geometry(states_teme: Floats, first: int, out: Floats) -> None:
     for k in range(first, first + len(states_teme)):
-        position_km, velocity_km_s = _vectors(states_teme[k - first, 0])
-        other_km, other_km_s = _vectors(states_teme[k - first, 1])
+        position_km, velocity_km_s = state_vectors(states_teme[k - first, 0])
+        other_km, other_km_s = state_vectors(states_teme[k - first, 1])
         apart_km, apart_km_s = subtract(other_km, position_km), subtract(other_km_s, velocity_km_s)
         out[0, k], out[1, k] = norm(apart_km), norm(apart_km_s)
         for axis, direction in enumerate(ric_directions(position_km, velocity_km_s)):
             out[2 + axis, k] = dot(apart_km, direction)
             out[5 + axis, k] = dot(apart_km_s, direction)
         out[8, k] = _altitude_km(position_km)
-
-
-@kernel
-def _vectors(state: Floats) -> tuple[Vector, Vector]:
-    return (state[0], state[1], state[2]), (state[3], state[4], state[5])
 
 
 @kernel

@@ -69,7 +69,10 @@ def _extend(job: Job, encounters: Records, limit_s: float, sense: Sense) -> Reco
         candidates[["first", "second"]] = encounters[["first", "second"]][rows]
         candidates["start_s"], candidates["end_s"] = (sense * from_s, sense * to_s)[::sense]
         pieces, sources = search_each(
-            job.trajectories.motion, candidates, job.thresholds_km(candidates)
+            job.trajectories.motion,
+            candidates,
+            job.thresholds_km(candidates),
+            known_km=encounters["miss_km"][rows],
         )
         joined = sense * pieces[near] == from_s[sources]
         pieces, rows, to_s = pieces[joined], rows[sources[joined]], to_s[sources[joined]]

@@ -119,10 +119,10 @@ class Plan(NamedTuple):
     funnel: Counter[str]  # of the stages that come before the tasks
 
 
-def chained(parts: Iterable[Records]) -> Records:
-    """Encounters end to end. As plain bytes, NumPy copies records ten times faster."""
-    raw = np.dtype((np.void, ENCOUNTER.itemsize))
-    return np.concatenate([np.empty(0, raw), *(part.view(raw) for part in parts)]).view(ENCOUNTER)
+def chained(parts: Iterable[Records], dtype: np.dtype[np.void] = ENCOUNTER) -> Records:
+    """Records end to end. As plain bytes, NumPy copies them ten times faster."""
+    raw = np.dtype((np.void, dtype.itemsize))
+    return np.concatenate([np.empty(0, raw), *(part.view(raw) for part in parts)]).view(dtype)
 
 
 def summed(funnels: Iterable[Counter[str]]) -> Counter[str]:

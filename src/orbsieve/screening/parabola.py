@@ -41,6 +41,22 @@ def least_distance_below(p: Parabola) -> float:
 
 
 @kernel
+def greatest_distance_above(p: Parabola) -> float:
+    """It is within its quadratic term of the chord, which is farthest at an end."""
+    return max(distance_km(p, -1.0), distance_km(p, 1.0)) + norm(p.quadratic)
+
+
+@kernel
+def closest_beside(p: Parabola, cubic: Vector, tau: float) -> tuple[float, float]:
+    """Where a minimum at τ moves, and the distance there, if `cubic` (τ³ - τ) is added."""
+    at = add(p.middle, scale(add(p.slope, scale(p.quadratic, tau)), tau))
+    at = add(at, scale(cubic, (tau * tau - 1) * tau))
+    slope = add(add(p.slope, scale(p.quadratic, 2 * tau)), scale(cubic, 3 * tau * tau - 1))
+    step = -dot(at, slope) / (dot(slope, slope) + 2 * dot(at, p.quadratic))
+    return tau + step, norm(add(at, scale(slope, step)))
+
+
+@kernel
 def squared_excess(p: Parabola, threshold_km: float) -> Quartic:
     """The squared distance less the squared threshold."""
     return (

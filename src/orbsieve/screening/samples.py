@@ -46,9 +46,14 @@ def parabola_error_km(parabola: Parabola, start: Sample, middle: Sample, end: Sa
     fastest_km, farthest_km = slope_km + 2 * bend_km, norm(parabola.middle) + slope_km + bend_km
     by_gravity_km = _PARABOLA_ERROR * turn**2 * (3 * fastest_km + 14 * turn * farthest_km)
 
-    tide = subtract(_gravity(middle.second_km), _gravity(middle.first_km))
-    unexplained_km = norm(add(parabola.quadratic, scale(tide, -0.5 * half_s**2)))
+    unexplained_km = norm(add(parabola.quadratic, scale(_tide(middle), -0.5 * half_s**2)))
     return by_gravity_km + 4 * unexplained_km
+
+
+@kernel
+def cubic_km(start: Sample, end: Sample) -> Vector:
+    """The multiple of τ³ - τ that gravity adds to the parabola, which is most of its error."""
+    return scale(subtract(_tide(end), _tide(start)), (end.time_s - start.time_s) ** 2 / 48)
 
 
 @kernel
@@ -75,6 +80,11 @@ def _upward(at: Sample) -> Vector:
 @kernel
 def _lower_km(at: Sample) -> float:
     return min(norm(at.first_km), norm(at.second_km))
+
+
+@kernel
+def _tide(at: Sample) -> Vector:
+    return subtract(_gravity(at.second_km), _gravity(at.first_km))
 
 
 @kernel

@@ -7,22 +7,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbsieve.kernels.jit import compiled, kernel, routine
-from orbsieve.kernels.vectors import Vector
-from orbsieve.support.arrays import Floats, Ints
+from orbsieve.kernels.jit import compiled, kernel, routine, unsigned
+from orbsieve.kernels.vectors import Vector, put_state
+from orbsieve.support.arrays import Floats, Ints, Records
+from orbsieve.trajectory.sgp4.orbit import ORBIT
 from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, propagate
-from orbsieve.trajectory.sgp4.sampling import sample_orbit, sample_scratch
+from orbsieve.trajectory.sgp4.sampling import (
+    BLOCK,
+    sample_orbit,
+    sample_orbits,
+    sample_scratch,
+    sampled_state,
+)
 from orbsieve.trajectory.tables.packed import Tables, table_state
 
 __all__ = [
     "Motion",
     "evaluate",
+    "evaluate_pairs",
     "is_tabulated",
     "position_km",
     "sample_positions",
     "sample_scratch",
     "state",
 ]
+
+_UNKNOWN = -1  # in place of an error code
 
 
 class Motion(NamedTuple):
@@ -74,20 +84,79 @@ def sample_positions(
 
 
 def evaluate(motion: Motion, indices: Ints, times_s: Floats) -> tuple[Floats, Ints]:
-    """From Python: a row of position and velocity, and SGP4's error code, per index and time."""
-    pairs = np.broadcast_arrays(np.atleast_1d(indices), times_s)
-    indices, times_s = pairs[0].astype(np.int64, order="C"), pairs[1].astype(float, order="C")
-    states, codes = np.empty((*indices.shape, 6)), np.empty(indices.shape, np.int64)
-    _evaluate(motion, indices.ravel(), times_s.ravel(), states.reshape(-1, 6), codes.ravel())
+    """From Python: a row of position and velocity, and SGP4's error code, per index and time.
+
+    It is several times faster than `state` one by one, even with another object for each.
+    """
+    indices, times_s = np.broadcast_arrays(np.atleast_1d(indices), times_s)
+    states, codes = _by_rows(motion, indices.reshape(-1), times_s.reshape(-1, 1))
+    return states.reshape(*indices.shape, 6), codes.reshape(indices.shape)
+
+
+def evaluate_pairs(motion: Motion, pairs: Records, times_s: Floats) -> Floats:
+    """`[pair, side, time, 6]`, for records with a `first` and a `second`, by rows of times."""
+    indices = np.column_stack([pairs["first"], pairs["second"]]).reshape(-1)
+    states = _by_rows(motion, indices, times_s.repeat(2, axis=0))[0]
+    return states.reshape(len(pairs), 2, *states.shape[1:])
+
+
+class _Lanes(NamedTuple):
+    rows: Ints
+    orbits: Records
+    times_s: Floats
+    scratch: Floats
+
+
+def _by_rows(motion: Motion, indices: Ints, times_s: Floats) -> tuple[Floats, Ints]:
+    """For each index a row of times, which ascend."""
+    indices, times_s = indices.astype(np.int64), times_s.astype(float, order="C")
+    states, codes = np.empty((*times_s.shape, 6)), np.full(times_s.shape, _UNKNOWN)
+    lanes = _Lanes(
+        np.empty(BLOCK, np.int64), np.empty(BLOCK, ORBIT), np.empty(BLOCK), sample_scratch()
+    )
+    _evaluate(motion, indices, times_s, lanes, states, codes)
     return states, codes
 
 
 @compiled
-def _evaluate(motion: Motion, indices: Ints, times_s: Floats, states: Floats, codes: Ints) -> None:
-    for k in range(len(indices)):
-        codes[k], position, velocity = _coded_state(motion, indices[k], times_s[k])
-        states[k, 0], states[k, 1], states[k, 2] = position
-        states[k, 3], states[k, 4], states[k, 5] = velocity
+def _evaluate(
+    motion: Motion, indices: Ints, times_s: Floats, lanes: _Lanes, states: Floats, codes: Ints
+) -> None:
+    """Near-Earth sets go through vector lanes. The rest, and any error, are done one by one."""
+    count = 0
+    for row, index in enumerate(indices):
+        if not is_tabulated(motion, index):
+            leg = _leg_at(motion, index, times_s[row, 0])
+            is_one_leg = leg == _leg_at(motion, index, times_s[row, -1])
+            if is_one_leg and motion.propagator.orbits[leg].deep_row < 0:
+                lanes.rows[count], lanes.orbits[count] = row, motion.propagator.orbits[leg]
+                count += 1
+        if count == BLOCK or (count and row == len(indices) - 1):
+            _evaluate_lanes(lanes, count, times_s, states, codes)
+            count = 0
+    for row, index in enumerate(indices):
+        for column in range(times_s.shape[1]):
+            if codes[row, column] == _UNKNOWN:
+                code, position, velocity = _coded_state(motion, index, times_s[row, column])
+                codes[row, column] = code
+                put_state(states[row, column], position, velocity)
+
+
+@kernel
+def _evaluate_lanes(
+    lanes: _Lanes, count: int, times_s: Floats, states: Floats, codes: Ints
+) -> None:
+    for column in range(times_s.shape[1]):
+        for k in range(count):
+            lanes.times_s[k] = times_s[unsigned(lanes.rows[k]), column]
+        sample_orbits(lanes.orbits, lanes.times_s, count, lanes.scratch)
+        for k in range(count):
+            row, (is_good, position, velocity) = (
+                unsigned(lanes.rows[k]),
+                sampled_state(lanes.scratch, k),
+            )
+            codes[row, column] = GOOD if is_good else _UNKNOWN
+            put_state(states[row, column], position, velocity)
 
 
 @kernel

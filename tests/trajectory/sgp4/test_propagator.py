@@ -11,7 +11,7 @@ from sgp4.api import Satrec
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import read_catalog
 from orbsieve.support.times import DAY_S, Window
-from orbsieve.trajectory.motion import evaluate, sample_positions, sample_scratch
+from orbsieve.trajectory.motion import evaluate, evaluate_pairs, sample_positions, sample_scratch
 from orbsieve.trajectory.trajectories import Trajectories
 
 MILLIMETRE = 1e-6
@@ -133,3 +133,14 @@ def test_whole_catalogue_matches_the_package(data, name):
     catalog = read_catalog(data / "catalogs" / name)
     window = Window(catalog.default_start(), 7)
     assert_matches_the_package(catalog, window, np.linspace(0, 7 * DAY_S, 8))
+
+
+def test_no_bit_of_a_state_depends_on_what_is_evaluated_with_it():
+    trajectories = Trajectories.of(mixed_catalog(5, 300), Window(EPOCH, 2))
+    rng, motion = np.random.default_rng(5), trajectories.motion
+    pairs = rng.choice(trajectories.spans["object"], 800).astype("i4").view("i4,i4")
+    pairs.dtype.names = "first", "second"
+    times_s = np.sort(rng.uniform(0, 2 * DAY_S, (len(pairs), 3)))
+    together = evaluate_pairs(motion, pairs, times_s)
+    for pair, own_s, states in zip(pairs.tolist(), times_s, together, strict=True):
+        np.testing.assert_array_equal(evaluate(motion, np.array(pair)[:, None], own_s)[0], states)

@@ -13,7 +13,17 @@ from orbsieve.kernels.matrices import (
     combine,
     major_direction,
 )
-from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, ric_directions, subtract, unit
+from orbsieve.kernels.vectors import (
+    Vector,
+    add,
+    cross,
+    dot,
+    norm,
+    ric_directions,
+    state_vectors,
+    subtract,
+    unit,
+)
 from orbsieve.risk.pc2d.disc import Gaussian
 from orbsieve.support.arrays import Floats
 
@@ -52,7 +62,7 @@ def _block(covariance: Floats, row: int) -> Matrix:
 
 @routine
 def body_of(state: Floats, covariance: Floats, in_ric: bool) -> Body:
-    position, velocity = (state[0], state[1], state[2]), (state[3], state[4], state[5])
+    position, velocity = state_vectors(state)
     axes = ric_directions(position, velocity) if in_ric else IDENTITY
     coupling = _block(covariance, 3) if len(covariance) == 6 else ZERO
     return Body(position, velocity, axes, _block(covariance, 0), coupling)

@@ -13,7 +13,7 @@ import numpy as np
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.matrices import Matrix, apply, apply_transposed, combine
-from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, scale
+from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, scale, state_vectors
 from orbsieve.risk.pc3d.elements import (
     Elements,
     element_errors,
@@ -43,11 +43,6 @@ class Orbits(NamedTuple):
     def empty(cls) -> "Orbits":
         shapes = (2, 6), (2, 6, 6), (2, 3, 3), (2, 6), (2, 6, 6)
         return cls._make(map(np.zeros, shapes))
-
-
-@kernel
-def halves(state: Floats) -> tuple[Vector, Vector]:
-    return (state[0], state[1], state[2]), (state[3], state[4], state[5])
 
 
 @kernel
@@ -100,7 +95,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
 
     A covariance of the position alone gets the errors of velocity that keep the orbit's period.
     """
-    position, velocity = halves(state)
+    position, velocity = state_vectors(state)
     axes, radius_km = ric_directions(position, velocity), norm(position)
     velocity = apply(axes, velocity)
     mean = elements_of(radius_km, velocity)
@@ -115,7 +110,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
         return False
     nominal = in_plane(mean, 0.0)
     for error in range(size):
-        shift, kick = halves(root[error])
+        shift, kick = state_vectors(root[error])
         if not in_ric:
             shift, kick = apply(axes, shift), apply(axes, kick)
         if size == 3:
@@ -126,9 +121,9 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
 
 @kernel
 def _elements(orbits: Orbits, side: int) -> Elements:
-    shape, phase = halves(orbits.mean[side])
+    shape, phase = state_vectors(orbits.mean[side])
     for error in range(6):
-        of_shape, of_phase = halves(orbits.root[side, error])
+        of_shape, of_phase = state_vectors(orbits.root[side, error])
         shape = combine(shape, 1.0, of_shape, orbits.errors[side, error])
         phase = combine(phase, 1.0, of_phase, orbits.errors[side, error])
     return shape[0], shape[1], shape[2], phase[0], phase[1], phase[2]
@@ -150,7 +145,7 @@ def linearise(orbits: Orbits, side: int, time_s: float) -> tuple[Vector, Vector]
     axes, planar = _inertial_axes(orbits, side, p, q), in_plane(elements, time_s)
     (x, y, vx, vy), turn = planar.state, 2 / (1 + p**2 + q**2)
     for error in range(6):
-        (log_motion, k, h), (dp, dq, longitude) = halves(orbits.root[side, error])
+        (log_motion, k, h), (dp, dq, longitude) = state_vectors(orbits.root[side, error])
         moved = plus((0.0, 0.0, 0.0, 0.0), planar.by_log_motion, log_motion)
         moved = plus(plus(moved, planar.by_k, k), planar.by_h, h)
         dx, dy, dvx, dvy = plus(moved, planar.by_longitude, longitude)

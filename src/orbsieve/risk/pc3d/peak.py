@@ -18,8 +18,8 @@ from orbsieve.kernels.matrices import (
     inverse_root,
     trace,
 )
-from orbsieve.kernels.vectors import Vector, dot, subtract
-from orbsieve.risk.pc3d.orbit import Orbits, halves, linearise
+from orbsieve.kernels.vectors import Vector, dot, state_vectors, subtract
+from orbsieve.risk.pc3d.orbit import Orbits, linearise
 
 MAX_STEPS = 20
 FIRST_STEPS = 4  # errors that are huge may still shrink during these, as the curve is found
@@ -55,7 +55,7 @@ def _linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Vector, 
         position, own_velocity = linearise(orbits, side, time_s)
         velocity = subtract(own_velocity, velocity)
         for error in range(6):
-            shift, kick = halves(orbits.slopes[side, error])
+            shift, kick = state_vectors(orbits.slopes[side, error])
             position = combine(position, 1.0, shift, -orbits.errors[side, error])
             own_velocity = combine(own_velocity, 1.0, kick, -orbits.errors[side, error])
             covariance = add_outer(covariance, shift, shift)
@@ -69,7 +69,7 @@ def _move_errors(orbits: Orbits, pull: Vector) -> float:
     moved = 0.0
     for side in range(2):
         for error in range(6):
-            wanted = -_sign(side) * dot(pull, halves(orbits.slopes[side, error])[0])
+            wanted = -_sign(side) * dot(pull, state_vectors(orbits.slopes[side, error])[0])
             moved += (wanted - orbits.errors[side, error]) ** 2
             orbits.errors[side, error] = wanted
     return math.sqrt(moved)
@@ -110,7 +110,7 @@ def velocity_spread(orbits: Orbits, whitening: Matrix) -> tuple[Matrix, Matrix]:
     gain = covariance = ZERO
     for side in range(2):
         for error in range(6):
-            shift, kick = halves(orbits.slopes[side, error])
+            shift, kick = state_vectors(orbits.slopes[side, error])
             gain = add_outer(gain, apply(whitening, shift), kick)
             covariance = add_outer(covariance, kick, kick)
     for row in gain:

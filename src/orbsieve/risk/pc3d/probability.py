@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel
-from orbsieve.kernels.vectors import cross, dot, norm, subtract, unit
+from orbsieve.kernels.vectors import cross, dot, norm, state_vectors, subtract, unit
 from orbsieve.risk.pc2d.plane import body_of, inertial_product
 from orbsieve.risk.pc2d.probability import plain_arrays
 from orbsieve.risk.pc3d.brief import brief_probability, crossing_share
 from orbsieve.risk.pc3d.integral import chance_inside, expected_entries
-from orbsieve.risk.pc3d.orbit import Orbits, halves, period_s, set_orbit
+from orbsieve.risk.pc3d.orbit import Orbits, period_s, set_orbit
 from orbsieve.risk.uncertainty.remediation import remediate
 from orbsieve.support.arrays import Bools, Floats
 
@@ -66,7 +66,7 @@ def _within_reach_s(states: Floats, covariances: Floats, radius_km: float) -> fl
     variance_km2 = 0.0
     for axis in range(3):
         variance_km2 += covariances[0, axis, axis] + covariances[1, axis, axis]
-    first, second = halves(states[0]), halves(states[1])
+    first, second = state_vectors(states[0]), state_vectors(states[1])
     miss_km, speed = norm(subtract(second[0], first[0])), norm(subtract(second[1], first[1]))
     return 2 * (miss_km + radius_km + REACH_SIGMAS * math.sqrt(variance_km2)) / speed
 
@@ -78,7 +78,10 @@ def _cross_at_one_node(states: Floats, covariances: Floats, in_ric: bool) -> boo
         body = body_of(states[side], covariances[side], in_ric)
         normal = unit(cross(body.position, body.velocity))
         variance_km2 += dot(normal, inertial_product(body.axes, body.position_position, normal))
-    return crossing_share(halves(states[0]), halves(states[1]), math.sqrt(variance_km2)) > 1
+    return (
+        crossing_share(state_vectors(states[0]), state_vectors(states[1]), math.sqrt(variance_km2))
+        > 1
+    )
 
 
 @compiled

@@ -12,9 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel, routine, signed
-from orbsieve.kernels.vectors import Vector, add, dot, norm, ric_directions, scale, subtract
+from orbsieve.kernels.vectors import (
+    Vector,
+    add,
+    dot,
+    norm,
+    put_state,
+    ric_directions,
+    scale,
+    state_vectors,
+    subtract,
+)
 from orbsieve.support.arrays import Floats, Records
-from orbsieve.trajectory.motion import Motion, state
+from orbsieve.trajectory.motion import Motion, evaluate_pairs, state
 
 _TOLERANCE = 1e-4  # of the least half-axis, on the bound; smooth motion errs a thousandth of that
 _TOLERANCE_KM = 1e-6, 1e-4  # its range: above the rounding of a position, and up to the search's
@@ -22,6 +32,7 @@ _TOUCH = 1e-7  # of a half-axis
 _LONGEST_S = 320.0  # a sixteenth of the shortest orbit
 _SHORTEST_S = 1e-5  # where the halving ends at a jump
 _NODES = 5
+_PER_BATCH = 2048  # encounters, whose first samples stay in the processor's cache
 _VELOCITY = 2  # the samples hold the offset as each object sees it, and then the relative velocity
 
 _Quartic = tuple[Vector, Vector, Vector, Vector, Vector]  # in τ, from the constant term up
@@ -31,32 +42,49 @@ class _Pair(NamedTuple):
     objects: tuple[int, int]
     half_axes_km: Floats  # by object; zero for one that has no volume
     is_box: bool
+    states: Floats  # [side, node, 6], of the piece at hand
 
 
 def clip(motion: Motion, half_axes_km: Floats, is_box: bool, encounters: Records) -> Records:
     """The encounters that enter either object's volume, from the first entry to the last exit."""
     clipped = encounters.copy()
-    _clip(motion, half_axes_km, is_box, clipped, np.empty((3, _NODES, 3)))
+    for first in range(0, max(len(clipped), 1), _PER_BATCH):
+        some = clipped[first : first + _PER_BATCH]
+        ends_s = np.minimum(some["entry_s"] + _LONGEST_S, some["exit_s"])
+        states = evaluate_pairs(motion, some, np.linspace(some["entry_s"], ends_s, _NODES, axis=1))
+        _clip(motion, half_axes_km, is_box, some, states, np.empty((3, _NODES, 3)))
     return clipped.compress(~np.isnan(clipped["entry_s"]))
 
 
 @compiled
 def _clip(
-    motion: Motion, half_axes_km: Floats, is_box: bool, encounters: Records, samples: Floats
+    motion: Motion,
+    half_axes_km: Floats,
+    is_box: bool,
+    encounters: Records,
+    states: Floats,
+    samples: Floats,
 ) -> None:
-    for encounter in encounters:
+    """`states` are those of each encounter's first piece, and then serve as working space."""
+    for row, encounter in enumerate(encounters):
         objects = signed(encounter["first"]), signed(encounter["second"])
-        pair = _Pair(objects, half_axes_km, is_box)
-        first_s, last_s = _march(motion, pair, encounter["entry_s"], encounter["exit_s"], samples)
+        pair = _Pair(objects, half_axes_km, is_box, states[row])
+        entry_s, exit_s = encounter["entry_s"], encounter["exit_s"]
+        first_s, last_s = _march(motion, pair, entry_s, exit_s, samples, np.bool_(True))
         if math.isnan(last_s) and not math.isnan(first_s):
-            last_s = _march(motion, pair, encounter["exit_s"], first_s, samples)[0]
+            last_s = _march(motion, pair, exit_s, first_s, samples, np.bool_(False))[0]
         encounter["entry_s"] = first_s
         encounter["exit_s"] = last_s if last_s > first_s else first_s
 
 
 @routine
 def _march(
-    motion: Motion, pair: _Pair, from_s: float, to_s: float, samples: Floats
+    motion: Motion,
+    pair: _Pair,
+    from_s: float,
+    to_s: float,
+    samples: Floats,
+    has_states: np.bool_ | bool,
 ) -> tuple[float, float]:
     """On the way forward or back: the first time inside, and the last if one piece shows both."""
     least_km = min(_least_half_axis_km(pair, 0), _least_half_axis_km(pair, 1))
@@ -66,7 +94,9 @@ def _march(
         is_last = step_s >= abs(to_s - from_s)
         end_s = to_s if is_last else from_s + math.copysign(step_s, to_s - from_s)
         is_instant = step_s <= _SHORTEST_S  # a jump is no motion
-        error_km = _sample(motion, pair, from_s, from_s if is_instant else end_s, samples)
+        if not has_states:
+            _find_states(motion, pair, from_s, from_s if is_instant else end_s)
+        error_km, has_states = _sample(pair, abs(end_s - from_s), samples), False
         solved = error_km <= tolerance_km
         if math.isnan(error_km):  # close in on a gap between two segments, and step over it
             share = math.inf if is_instant else 0.0
@@ -96,22 +126,29 @@ def _half_axes_km(pair: _Pair, side: int) -> Vector:
     return table[row, 0], table[row, 1], table[row, 2]
 
 
-@routine
-def _sample(motion: Motion, pair: _Pair, from_s: float, to_s: float, samples: Floats) -> float:
+@kernel
+def _find_states(motion: Motion, pair: _Pair, from_s: float, to_s: float) -> None:
+    for node in range(_NODES):
+        time_s = to_s if node == _NODES - 1 else from_s + node * (to_s - from_s) / (_NODES - 1)
+        for side, index in enumerate(pair.objects):
+            put_state(pair.states[side, node], *state(motion, index, time_s))
+
+
+@kernel
+def _sample(pair: _Pair, length_s: float, samples: Floats) -> float:
     """Fill `samples`, and bound how far the offsets can be from the quartics through them.
 
     Smooth motion strays by a small part of the highest term. A jump of the position strays by less
     than twice the highest term that it makes, and so does a burn, in terms of the velocity's.
     """
     for node in range(_NODES):
-        time_s = to_s if node == _NODES - 1 else from_s + node * (to_s - from_s) / (_NODES - 1)
-        one_km, one_km_s = state(motion, pair.objects[0], time_s)
-        two_km, two_km_s = state(motion, pair.objects[1], time_s)
+        one_km, one_km_s = state_vectors(pair.states[0, node])
+        two_km, two_km_s = state_vectors(pair.states[1, node])
         _put(samples, 0, node, _seen_from(one_km, one_km_s, two_km))
         _put(samples, 1, node, _seen_from(two_km, two_km_s, one_km))
         _put(samples, _VELOCITY, node, subtract(two_km_s, one_km_s))
     by_position_km = 2 * max(norm(_through(samples, 0)[4]), norm(_through(samples, 1)[4]))
-    return by_position_km + 0.25 * abs(to_s - from_s) * norm(_through(samples, _VELOCITY)[4])
+    return by_position_km + 0.25 * length_s * norm(_through(samples, _VELOCITY)[4])
 
 
 @kernel

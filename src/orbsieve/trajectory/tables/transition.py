@@ -7,7 +7,7 @@ import numpy as np
 from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbsieve.kernels.jit import compiled, kernel, routine
 from orbsieve.kernels.matrices import IDENTITY, combine
-from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, scale, subtract
+from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, scale, state_vectors, subtract
 from orbsieve.support.arrays import Floats
 
 STEP_RAD = 0.03  # of a Runge–Kutta step at the perigee
@@ -56,7 +56,7 @@ def coasted(position: Vector, velocity: Vector, step_s: float, steps: int) -> tu
 def _fill(states: Floats, durations_s: Floats, ends: Floats, matrices: Floats) -> None:
     for row in range(len(states)):
         state = states[row]
-        position, velocity = (state[0], state[1], state[2]), (state[3], state[4], state[5])
+        position, velocity = state_vectors(state)
         turn = abs(durations_s[row]) * perigee_rate_rad_s(position, velocity)
         steps = math.ceil(turn / STEP_RAD) if math.isfinite(turn) else 0
         step_s = durations_s[row] / max(steps, 1)

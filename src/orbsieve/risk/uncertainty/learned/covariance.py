@@ -11,7 +11,7 @@ import numpy as np
 
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import compiled, kernel
-from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions
+from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, state_vectors
 from orbsieve.support.arrays import Floats
 
 AXIS_SHARE = 0.5  # of the lesser radial variance, which is put down to the semi-major axis
@@ -39,7 +39,7 @@ def latitude(radial: Vector, in_track: Vector) -> tuple[float, float]:
 def _fill(sigmas_km: Floats, states: Floats, out: Floats) -> None:
     for row in range(len(states)):
         state, covariance = states[row], out[row]
-        position, velocity = (state[0], state[1], state[2]), (state[3], state[4], state[5])
+        position, velocity = state_vectors(state)
         radial, in_track, _ = ric_directions(position, velocity)
         radius_km, rising, ahead = norm(position), dot(velocity, radial), dot(velocity, in_track)
         cos, sin = latitude(radial, in_track)
