@@ -38,7 +38,7 @@ def own_cache(tmp_path, monkeypatch):
 
 def test_the_methods_that_are_overridden_exist():
     own = [name for name, value in vars(parts._PartLibrary).items() if callable(value)]
-    assert len(own) == 3
+    assert len(own) == 4
     assert all(callable(getattr(codegen.JITCodeLibrary, name)) for name in own)
 
 
@@ -97,3 +97,18 @@ for function, arguments in [(entry, (values, 5)), (gather, (table, rows, out))] 
 def test_bounds_checks_act_in_parts_and_from_the_cache_as_the_hostile_run_needs(tmp_path):
     assert in_new_process(tmp_path, OUT_OF_BOUNDS, NUMBA_BOUNDSCHECK="0") == ["unseen"] * 4
     assert in_new_process(tmp_path, OUT_OF_BOUNDS, NUMBA_BOUNDSCHECK="1") == ["caught"] * 4
+
+
+@routine
+def multiple(value, factor):
+    return value * factor
+
+
+def multiples(value):
+    return multiple(value, 2) + multiple(value, 3)
+
+
+def test_a_part_is_compiled_once_for_all_constants():
+    assert compiled(multiples)(1.0) == 5
+    (dispatcher,) = (each for each in parts._dispatchers if each.py_func is multiple)
+    assert len(dispatcher.overloads) == 1

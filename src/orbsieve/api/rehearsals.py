@@ -5,6 +5,7 @@ python -m orbsieve.api.rehearsals NAME...
 
 import gc
 import logging
+import os
 import sys
 import tempfile
 import warnings
@@ -23,6 +24,7 @@ from orbsieve.filters.occupancy import shells_km
 from orbsieve.kernels.jit import is_compiled
 from orbsieve.paths.fit import fit_spans
 from orbsieve.paths.model import FIELDS, Arcs
+from orbsieve.screening.events import fill_geometry
 from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.search import CANDIDATE, search
 from orbsieve.support.notes import log
@@ -68,8 +70,12 @@ def _fit() -> None:
     fit_spans(_no_motion(), 0.0, np.empty(0, np.int64), np.empty((0, 2)))
 
 
-def _search() -> None:
+def _states() -> None:
     evaluate(_no_motion(), np.empty(0, np.int64), np.empty(0))
+    fill_geometry(np.empty((0, 2, 6)), 0, np.empty((0, 0)))
+
+
+def _search() -> None:
     search(_no_motion(), np.empty(0, CANDIDATE), 1.0)
 
 
@@ -119,11 +125,12 @@ def _path_filter() -> None:
 
 
 REHEARSALS = {
-    "lifetimes": Rehearsal(_lifetimes, "trajectory.lifetimes:_find_limits", 4),
-    "fit": Rehearsal(_fit, "paths.fit:_fit", 8),
-    "search": Rehearsal(_search, "screening.stepping:step_through", 5),
+    "lifetimes": Rehearsal(_lifetimes, "trajectory.lifetimes:_find_limits", 3),
+    "states": Rehearsal(_states, "screening.events:fill_geometry", 2),
+    "fit": Rehearsal(_fit, "paths.fit:_fit", 4),
+    "filters": Rehearsal(_filters, "filters.chain.narrowing:narrow", 5),
+    "search": Rehearsal(_search, "screening.stepping:step_through", 4),
     "volume": Rehearsal(_volume, "screening.volumes.clipping:_clip", 2),
-    "filters": Rehearsal(_filters, "filters.chain.narrowing:narrow", 7),
     "pc": Rehearsal(_pc, "risk.pc3d.probability:_fill", 10),
     "minima": Rehearsal(lambda: _screen(uncertainty=(0.1, 1, 0.1)), "risk.minima:_find", 6),
     "sweep": Rehearsal(lambda: _screen(method="sweep"), "screening.grid:_close_pairs", 8),
@@ -133,10 +140,11 @@ REHEARSALS = {
         lambda: orbsieve.moid(_twins(), 1, 3, days=0.1), "study.distance:least_distance_km", 3
     ),
 }
-CORE = "lifetimes", "fit", "search", "volume", "filters", "pc"
-"""Those that need no other's kernels, and so can all run at once."""
+CORE = "lifetimes", "states", "fit", "filters", "search", "volume", "pc"
+"""Those that can all run at once. The search needs the states, and so comes well after them."""
 
 if __name__ == "__main__":
     gc.disable()  # compiling makes a great many objects, nearly all of which last
     for wanted in sys.argv[1:]:
         rehearse(wanted)
+    os._exit(0)  # somebody is waiting, and taking all those objects apart would be slow

@@ -20,8 +20,10 @@ from types import FunctionType
 from typing import Any
 
 import llvmlite
+import llvmlite.binding as llvm
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import compiler, serialize
 from numba.core.registry import cpu_target
 
@@ -30,7 +32,7 @@ from orbsieve.support.errors import OrbsieveWarning
 from orbsieve.support.files import cache_folder, scratch_for
 from orbsieve.support.notes import log
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -57,7 +59,8 @@ class KernelCache:
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:  # addresses, which hold in this process alone
             return
-        content = serialize.dumps(result._reduce())
+        (name, kind, (machine_code, _)), *rest = result._reduce()
+        content = serialize.dumps(((name, kind, (machine_code, _stub(result.fndesc))), *rest))
         path = self._path(signature)
         scratch = scratch_for(path)
         try:
@@ -109,6 +112,15 @@ def writable_fault() -> str | None:
 @cache
 def note_compilation() -> None:
     log.info("Compiling kernels for this machine. This happens once; later runs skip it.")
+
+
+def _stub(function: Any) -> bytes:
+    """In place of the intermediate form, which is slow to load and only serves another kernel."""
+    module = ir.Module()
+    for name in (function.llvm_func_name, function.llvm_cpython_wrapper_name):
+        empty = ir.Function(module, ir.FunctionType(ir.VoidType(), ()), name)
+        ir.IRBuilder(empty.append_basic_block()).ret_void()
+    return bytes(llvm.parse_assembly(str(module)).as_bitcode())
 
 
 def _digest(value: object) -> str:

@@ -1,7 +1,7 @@
 """The decorators that compile kernels.
 
-`@compiled` marks an entry point, called from Python. `@kernel` and `@routine` mark the functions
-that entry points are built from; called from Python, those run as plain Python.
+`@compiled` marks an entry point, called only from Python. `@kernel` and `@routine` mark the
+functions that entry points are built from; called from Python, those run as plain Python.
 
 Compiled code allocates nothing: callers pass in the arrays to fill. That frees it of reference
 counts, which would keep loops from vectorising and make threads fight over cache lines.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbsieve.kernels.jit import kernel
+from orbsieve.kernels.trig import atan2
 from orbsieve.kernels.vectors import Vector, cross, dot, norm, scale, subtract, unit
 
 MAX_ECCENTRICITY = 0.98  # past it the mean anomaly is ill-conditioned, and short arcs do better
@@ -30,7 +31,7 @@ def osculating_conic(position_km: Vector, velocity_km_s: Vector) -> Conic:
     semi_latus_km = dot(momentum, momentum) / MU_KM3_S2
     axis_km = semi_latus_km / (1 - dot(eccentricity, eccentricity))
     e_sin = dot(position_km, velocity_km_s) / math.sqrt(MU_KM3_S2 * axis_km)
-    mean_anomaly = math.atan2(e_sin, 1 - radius_km / axis_km) - e_sin
+    mean_anomaly = atan2(e_sin, 1 - radius_km / axis_km) - e_sin
     mean_motion = math.sqrt(MU_KM3_S2 / axis_km**3)
     return Conic(unit(momentum), eccentricity, semi_latus_km, mean_motion, mean_anomaly)
 

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from orbsieve.kernels.float32 import length
 from orbsieve.kernels.jit import compiled, kernel, with_room
 from orbsieve.paths.conic import osculating_conic
 from orbsieve.paths.model import FIELDS, LEAST_RADIUS_KM, Arc, Arcs
@@ -113,7 +114,7 @@ def _between(start_s: float, end_s: float, fraction: float) -> float:
 
 @kernel
 def _tight(arc: Arc) -> bool:
-    at_perigee = arc.inverse_p + math.hypot(arc.xi, arc.eta)
+    at_perigee = arc.inverse_p + length(arc.xi, arc.eta)
     return (
         arc.inverse_r_error < _LOOSE_RADIUS_KM * at_perigee**2
         and arc.phase_error < _LOOSE_PHASE

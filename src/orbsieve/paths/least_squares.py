@@ -2,14 +2,14 @@
 
 import math
 
-from orbsieve.kernels.jit import routine, summing
+from orbsieve.kernels.jit import kernel, routine, summing
 from orbsieve.support.arrays import Floats
 
 MAX_TERMS = 7
 _LEAST_DAMPING = 1e-12  # keeps a term that vanishes at every sample from being divided by zero
 
 
-@routine
+@kernel
 def regress(
     rows: Floats, samples: int, terms: int, free: int, damping: float, gram: Floats
 ) -> float:
@@ -49,7 +49,7 @@ def _product(rows: Floats, a: int, b: int, samples: int) -> float:
     return total
 
 
-@routine
+@kernel
 def _solve(gram: Floats, terms: int) -> None:
     """Cholesky's method. Row `terms`, the right-hand side, is eliminated with the others."""
     for b in range(terms):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbsieve.kernels.float32 import length
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.trig import atan2, sincos, wrap
 from orbsieve.kernels.vectors import Vector, add, dot, scale, unit
@@ -131,9 +132,7 @@ def _fit_plane(samples: Samples, count: int, guess: Conic, half_s: float, dampin
 def _plane(normal: Vector, turn: float, half_s: float) -> _Plane:
     sin_i = math.sqrt(normal[0] ** 2 + normal[1] ** 2)
     limit = MAX_NODE_RATE * half_s
-    return _Plane(
-        normal[2], sin_i, math.atan2(normal[0], -normal[1]), min(max(turn, -limit), limit)
-    )
+    return _Plane(normal[2], sin_i, atan2(normal[0], -normal[1]), min(max(turn, -limit), limit))
 
 
 @kernel
@@ -196,7 +195,7 @@ def _fit_phase(
         rows[4, k] = wrap(rows[4, k] - anchor)
     residual = regress(rows, count, 4, 3, damping, samples.gram)
 
-    swing = math.hypot(shape.xi, shape.eta) + math.hypot(shape.xi_change, shape.eta_change)
+    swing = length(shape.xi, shape.eta) + length(shape.xi_change, shape.eta_change)
     closed = swing < MAX_ECCENTRICITY * (shape.inverse_p - abs(shape.inverse_p_change))
     phase = anchor + found[0], advance + found[1], found[2], found[3]
     return phase, residual if closed else math.nan

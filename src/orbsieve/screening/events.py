@@ -49,7 +49,7 @@ def describe(
     def fill(first: int) -> None:
         rows = slice(first, first + _ENCOUNTERS_PER_TASK)
         states_teme[rows] = job.trajectories.states(indices[rows], encounters["tca_s"][rows, None])
-        _fill_geometry(states_teme[rows], first, geometry)
+        fill_geometry(states_teme[rows], first, geometry)
 
     map_on_threads(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK), threads)
 
@@ -101,7 +101,7 @@ def _instants(job: Job, times_s: Floats) -> pl.Series:
 
 
 @compiled
-def _fill_geometry(states_teme: Floats, first: int, out: Floats) -> None:
+def fill_geometry(states_teme: Floats, first: int, out: Floats) -> None:
     for k in range(first, first + len(states_teme)):
         position_km, velocity_km_s = state_vectors(states_teme[k - first, 0])
         other_km, other_km_s = state_vectors(states_teme[k - first, 1])

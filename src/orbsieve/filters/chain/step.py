@@ -1,7 +1,7 @@
 """One step of the narrowing: the path and timing filters on many passages, each in its own lane.
 
 The step is a row of short loops over the lanes, which hand their results on through a table. One
-long loop would run out of registers.
+long loop would run out of registers, and wait for its own results.
 """
 
 import math
@@ -17,7 +17,16 @@ from orbsieve.filters.chain.crossings import (
     gap_between,
     seen_by_second,
 )
-from orbsieve.filters.chain.timing import Comb, abreast, in_sector, passage, stretch, trim
+from orbsieve.filters.chain.timing import (
+    Comb,
+    Eccentricity,
+    abreast,
+    centre,
+    eccentricity,
+    passage,
+    slopes,
+    trim,
+)
 from orbsieve.filters.nodes import Planes, Sector, have_nodes, node_sectors, on_side
 from orbsieve.filters.radius import band
 from orbsieve.kernels.float32 import (
@@ -29,6 +38,7 @@ from orbsieve.kernels.float32 import (
     TWO,
     ZERO,
     asin_above,
+    atan2,
     sincos,
     single,
 )
@@ -51,7 +61,9 @@ _OBJECT = np.dtype(
         ("arc", *_rows(FIELDS)),
         ("sector", *_rows(3)),
         ("inverse_r", *_rows(2)),  # in the sector, and its margin
-        ("phase", *_rows(3)),  # with the equation of the centre; its rate; its stretch
+        ("eccentricity", *_rows(4)),
+        ("angle", *_rows()),  # half of the sector's
+        ("phase", *_rows(3)),  # with the centre; its rate; its stretch: how far it can be from u
         ("error", *_rows()),  # of the phase, which is a part of its stretch
         ("comb", *_rows(3)),  # when it is in the sector
     ]
@@ -70,7 +82,7 @@ STEPS = np.dtype(
         ("is_nowhere", *_rows()),
         ("is_stuck", *_rows()),
         ("comb", *_rows(3)),  # when the two are abreast
-        ("left_s", *_rows(2)),  # from the stretch's middle
+        ("left_s", *_rows(2)),  # while it is trimmed, from the stretch's middle
         ("a", _OBJECT),
         ("b", _OBJECT),
     ]
@@ -120,19 +132,22 @@ def step(steps: Steps, arcs: tuple[Singles, Singles], at_crossings: bool) -> Non
         _trim(steps.left_s, steps.a.comb)
         _trim(steps.left_s, steps.b.comb)
     _trim(steps.left_s, steps.comb)
+    for lane in range(LANES):  # an end that was not trimmed stays exactly as it was
+        start_s, end_s = steps.stretch_s[0, lane], steps.stretch_s[1, lane]
+        time_s = _middle(steps, lane)[0]
+        steps.left_s[0, lane] = start_s + (steps.left_s[0, lane] - (start_s - time_s))
+        steps.left_s[1, lane] = end_s - ((end_s - time_s) - steps.left_s[1, lane])
 
 
 @kernel
 def outcome(steps: Steps, lane: int) -> Outcome:
-    start_s, end_s = steps.stretch_s[0, lane], steps.stretch_s[1, lane]
-    time_s = _middle(steps, lane)[0]
     return Outcome(
         steps.a.row[lane],
         steps.b.row[lane],
         steps.side[lane],
-        start_s + (steps.left_s[0, lane] - (start_s - time_s)),
-        end_s - ((end_s - time_s) - steps.left_s[1, lane]),
-        end_s - start_s,
+        steps.left_s[0, lane],
+        steps.left_s[1, lane],
+        steps.stretch_s[1, lane] - steps.stretch_s[0, lane],
         steps.has_sides[lane],
         steps.is_stuck[lane],
     )
@@ -192,16 +207,13 @@ def _find_crossings(steps: Steps) -> None:
         time_s, within_s = _middle(steps, lane)
         one, two = shape_near(a, time_s, within_s), shape_near(b, time_s, within_s)
         gap = gap_between(one, two, *_get(steps.offset, lane))
-        steps.gap[0, lane], steps.gap[1, lane], steps.gap[2, lane], steps.gap[3, lane] = gap
+        _put_four(steps.gap, lane, gap)
         steps.centres_apart[lane] = centres_apart(gap, one, two)
         steps.is_stuck[lane] = single(
             (shape_rate(a) + shape_rate(b)) * within_s < HALF * gap.margin
         )
     for lane in range(LANES):
-        side, gap = (
-            steps.side[lane],
-            Gap(steps.gap[0, lane], steps.gap[1, lane], steps.gap[2, lane], steps.gap[3, lane]),
-        )
+        side, gap = steps.side[lane], Gap(*_get_four(steps.gap, lane))
         first, are_two, is_nowhere = crossing(gap, math.copysign(ONE, side))
         second = seen_by_second(first, *_get(steps.offset, lane))
         _put(steps.a.sector, lane, first)
@@ -227,17 +239,21 @@ def _follow_object(steps: Steps, own: Steps) -> None:
     """Its radius in its sector, and when it is there."""
     for lane in range(LANES):
         shape = shape_near(arc_at(own.arc, lane), *_middle(steps, lane))
-        even, odd, margin = band(shape, Sector(*_get(own.sector, lane)))
-        own.inverse_r[0, lane], own.inverse_r[1, lane] = even + odd, margin
-    for lane in range(LANES):
         sector = Sector(*_get(own.sector, lane))
-        angle = asin_above(sector.spread) if steps.is_placed[lane] else PI
-        through = passage(arc_at(own.arc, lane), sector, angle, *_middle(steps, lane))
-        _put(
-            own.phase, lane, (through.phase + through.centre, through.rate, stretch(through, angle))
-        )
-        own.error[lane] = through.error
-        _put(own.comb, lane, in_sector(through, sector, angle))
+        even, odd, margin = band(shape, sector)
+        own.inverse_r[0, lane], own.inverse_r[1, lane] = even + odd, margin
+        own.angle[lane] = asin_above(sector.spread) if steps.is_placed[lane] else PI
+        _put_four(own.eccentricity, lane, eccentricity(shape, sector))
+    for lane in range(LANES):
+        sector, angle = Sector(*_get(own.sector, lane)), own.angle[lane]
+        phase, rate, error = passage(arc_at(own.arc, lane), sector, angle, *_middle(steps, lane))
+        least, most = slopes(Eccentricity(*_get_four(own.eccentricity, lane)), angle)
+        _put(own.phase, lane, (phase, rate, error + max(most - ONE, ONE - least) * angle))
+        own.error[lane], own.comb[1, lane], own.comb[2, lane] = error, rate, error + most * angle
+    for lane in range(LANES):
+        own.phase[0, lane] += centre(Eccentricity(*_get_four(own.eccentricity, lane)))
+    for lane in range(LANES):
+        own.comb[0, lane] = own.phase[0, lane] - atan2(own.sector[1, lane], own.sector[0, lane])
 
 
 @kernel
@@ -293,3 +309,13 @@ def _get(rows: Singles, lane: int) -> tuple[float, float, float]:
 @kernel
 def _put(rows: Singles, lane: int, values: tuple[float, float, float]) -> None:
     rows[0, lane], rows[1, lane], rows[2, lane] = values
+
+
+@kernel
+def _get_four(rows: Singles, lane: int) -> tuple[float, float, float, float]:
+    return rows[0, lane], rows[1, lane], rows[2, lane], rows[3, lane]
+
+
+@kernel
+def _put_four(rows: Singles, lane: int, values: tuple[float, float, float, float]) -> None:
+    rows[0, lane], rows[1, lane], rows[2, lane], rows[3, lane] = values

@@ -26,7 +26,7 @@ from orbsieve.kernels.float32 import (
     single,
 )
 from orbsieve.kernels.jit import kernel
-from orbsieve.paths.model import Arc, half_length_s, middle_s, shape_near
+from orbsieve.paths.model import Arc, Shape, half_length_s, middle_s
 
 _THREE, _FOUR = single(3), single(4)
 
@@ -39,50 +39,70 @@ class Comb(NamedTuple):
     width: float
 
 
+class Eccentricity(NamedTuple):
+    """In a sector's direction, whose true anomaly is ν."""
+
+    e_cos: float
+    e_sin: float
+    e: float
+    root: float  # of 1 - e²
+
+
 class Passage(NamedTuple):
     """An object's angle u past its sector's direction, through its mean phase.
 
     While it is in the sector, `phase + centre + rate t` is within `error` of the sector's θ plus
-    J u, where J = dM/dθ lies between `least` and `most`.
+    J u, with J as in `slopes`.
     """
 
     phase: float
-    centre: float
     rate: float
     error: float
-    least: float
-    most: float
 
 
 @kernel
-def passage(arc: Arc, sector: Sector, half_angle: float, time_s: float, within_s: float) -> Passage:
-    t, shape = time_s - middle_s(arc), shape_near(arc, time_s, within_s)
+def eccentricity(shape: Shape, sector: Sector) -> Eccentricity:
     p_km = ONE / shape.inverse_p
     e = length(shape.xi, shape.eta) * p_km
     e_cos = (shape.xi * sector.cos + shape.eta * sector.sin) * p_km
     e_sin = (shape.xi * sector.sin - shape.eta * sector.cos) * p_km
-    root = math.sqrt(ONE - e * e)
-    centre = TWO * atan2(e_sin, ONE + root + e_cos) + root * e_sin / (ONE + e_cos)  # ν - M
+    return Eccentricity(e_cos, e_sin, e, math.sqrt(ONE - e * e))
 
-    # dM/dθ = (1 - e²)^(3/2) / (1 + e cos ν)², and e cos ν changes by at most e per radian.
+
+@kernel
+def centre(at: Eccentricity) -> float:
+    """ν - M."""
+    e_cos, e_sin, _, root = at
+    return TWO * atan2(e_sin, ONE + root + e_cos) + root * e_sin / (ONE + e_cos)
+
+
+@kernel
+def slopes(at: Eccentricity, half_angle: float) -> tuple[float, float]:
+    """The least and the greatest J = dM/dθ in the sector.
+
+    It is (1 - e²)^(3/2) / (1 + e cos ν)², and e cos ν changes by at most e per radian.
+    """
+    e_cos, _, e, root = at
     lowest, highest = ONE + max(e_cos - e * half_angle, -e), ONE + min(e_cos + e * half_angle, e)
     cube = root * root * root
+    return cube / (highest * highest), cube / (lowest * lowest)
 
-    # At a fixed θ, ω + M moves by less than 3 / (1 - e) times the eccentricity vector's step.
-    e_bound, e_rate = _eccentricity_bounds(arc)
+
+@kernel
+def passage(arc: Arc, sector: Sector, half_angle: float, time_s: float, within_s: float) -> Passage:
+    """At a fixed θ, ω + M moves by less than 3 / (1 - e) times the eccentricity vector's step."""
+    t, (e_bound, e_rate) = time_s - middle_s(arc), _eccentricity_bounds(arc)
     error = (
         arc.phase_error
-        + _THREE * e_rate * within_s / (ONE - e_bound)
         + abs(arc.phase_quadratic) * within_s * within_s
         + TWO * abs(arc.phase_sin_2u) * min(half_angle, ONE)
+        + _THREE * e_rate * within_s / (ONE - e_bound)
     )
+    phase = arc.phase + (arc.phase_rate + arc.phase_quadratic * t) * t
     return Passage(
-        arc.phase + (arc.phase_rate + arc.phase_quadratic * t) * t,
-        centre - TWO * arc.phase_sin_2u * sector.sin * sector.cos,
+        phase - TWO * arc.phase_sin_2u * sector.sin * sector.cos,
         arc.phase_rate + TWO * arc.phase_quadratic * t,
         error,
-        cube / (highest * highest),
-        cube / (lowest * lowest),
     )
 
 
@@ -100,18 +120,6 @@ def greatest_centre(arc: Arc) -> float:
     """A bound on |ν - M|: E - M is at most e, and ν - E at most 2 asin(e / (1 + √(1 - e²)))."""
     e = _eccentricity_bounds(arc)[0]
     return e + TWO * asin_above(e / (ONE + math.sqrt(ONE - e * e)))
-
-
-@kernel
-def in_sector(p: Passage, sector: Sector, half_angle: float) -> Comb:
-    offset = p.phase + p.centre - atan2(sector.sin, sector.cos)
-    return Comb(offset, p.rate, p.error + p.most * half_angle)
-
-
-@kernel
-def stretch(p: Passage, half_angle: float) -> float:
-    """How far the mean phase can be from u itself, in a sector."""
-    return p.error + max(p.most - ONE, ONE - p.least) * half_angle
 
 
 @kernel

@@ -116,7 +116,7 @@ def _find_anomalies(scratch: Floats, count: int, deep: bool) -> None:
         ellipse = ellipse_of(Mean(*_load(scratch, k)), deep)
         _store(scratch, k, ellipse[:])
         scratch[_GUESS + k] = ellipse.mean_latitude
-    for _ in range(KEPLER_ROUNDS):
+    for _ in range(min(count * KEPLER_ROUNDS, KEPLER_ROUNDS)):  # not a constant, or it is unrolled
         if _improve_anomalies(scratch, count) == 0:
             break
 
