@@ -40,6 +40,13 @@ def trace(matrix: Matrix) -> float:
     return matrix[0][0] + matrix[1][1] + matrix[2][2]
 
 
+@kernel
+def stretch_above(matrix: Matrix) -> float:
+    """The most that it lengthens a vector by, or up to a third more."""
+    x, y, z = apply(matrix, matrix[0]), apply(matrix, matrix[1]), apply(matrix, matrix[2])
+    return math.sqrt(math.sqrt(dot(x, x) + dot(y, y) + dot(z, z)))
+
+
 @routine
 def inverse_root(covariance: Matrix, floor: float) -> Matrix:
     """The inverse of the Cholesky factor, after `floor` is added to each variance.

@@ -45,7 +45,7 @@ class Assessor:
             return tidied(self._judged(closest, states_teme, None, threads))
         from orbsieve.risk.minima import local_minima
 
-        minima = local_minima(self.job, encounters[long])
+        minima = local_minima(self.job, encounters[long], threads)
         owners, is_closest = long[minima["encounter"]], minima["is_closest"]
         spans_s = np.column_stack([minima["from_s"], minima["to_s"]])
         closest_spans_s = np.zeros((len(closest), 2))

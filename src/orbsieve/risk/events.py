@@ -15,7 +15,7 @@ from orbsieve.risk.uncertainty.sources import EventCovariances
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.tasks import thread_pool
 
-ROWS_2D, ROWS_3D = 4096, 128  # to a task, whose covariances stay in the processor's cache
+ROWS_2D, ROWS_3D = 4096, 64  # to a task, whose covariances stay in the processor's cache
 TRUSTED_FACTOR = 2.0  # by which pc may depend on the way that covariances are interpolated
 NEGLIGIBLE_PC = 1e-15
 

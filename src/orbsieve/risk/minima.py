@@ -12,9 +12,10 @@ import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel, routine, signed, with_room
 from orbsieve.kernels.vectors import norm, subtract
-from orbsieve.screening.job import Job
+from orbsieve.screening.job import Job, chained
 from orbsieve.screening.search import TOLERANCE_KM
 from orbsieve.support.arrays import Floats, Records
+from orbsieve.support.tasks import map_on_threads
 from orbsieve.trajectory.motion import Motion, position_km, state
 from orbsieve.trajectory.tables.transition import perigee_rate_rad_s
 
@@ -32,6 +33,9 @@ MINIMUM = np.dtype(
 STEP_RAD = 0.2  # at most: eight samples to the fastest swing, which J2 makes four times an orbit
 SPAN_STEPS = 400  # each way: some ten orbits, over which two-body relative motion still serves
 TIME_TOLERANCE_S = 1e-5
+_ENCOUNTERS_PER_TASK = 64
+_SETTLED = 0.1  # of its half-length: how far the last parabola may move a smooth minimum
+_ROUNDING_KM = 1e-8
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -43,17 +47,23 @@ class Pair(NamedTuple):
     to_s: float
 
 
-def local_minima(job: Job, encounters: Records) -> Records:
+def local_minima(job: Job, encounters: Records, threads: int | None = 1) -> Records:
     """In order of encounter and time. With a volume, all those in the sphere around it count."""
     motion, window_s = job.trajectories.motion, float(job.trajectories.window.duration_s)
-    spheres_km = job.thresholds_km(encounters) if job.region else np.full(len(encounters), -1.0)
-    durations_s = encounters["exit_s"] - encounters["entry_s"]
-    minima, count = with_room(
-        4 * len(encounters) + int(durations_s.sum() / 1000),
-        lambda room: np.empty(room, MINIMUM),
-        lambda out: _find(motion, encounters, spheres_km, window_s, out),
-    )
-    return minima[:count]
+
+    def find(first: int) -> Records:
+        some = encounters[first : first + _ENCOUNTERS_PER_TASK]
+        spheres_km = job.thresholds_km(some) if job.region else np.full(len(some), -1.0)
+        minima, count = with_room(
+            4 * len(some) + int((some["exit_s"] - some["entry_s"]).sum() / 1000),
+            lambda room: np.empty(room, MINIMUM),
+            lambda out: _find(motion, some, spheres_km, window_s, out),
+        )
+        minima["encounter"][:count] += first
+        return minima[:count]
+
+    firsts = range(0, len(encounters), _ENCOUNTERS_PER_TASK)
+    return chained(map_on_threads(find, firsts, threads), MINIMUM)
 
 
 @routine
@@ -86,8 +96,44 @@ def crest_s(motion: Motion, pair: Pair, sample: int, way: int) -> float:
 
 
 @routine
-def refined(motion: Motion, pair: Pair, best_s: float) -> tuple[float, float]:
-    """The time and the distance of the minimum within a step of a sample, by golden sections."""
+def is_ripple(motion: Motion, pair: Pair, sample: int) -> bool:
+    """Whether `crest_s` would be NaN either way, without the walk to the crests."""
+    least_km = distance_km(motion, pair, sample * pair.step_s)
+    for way in (-1, 1):
+        for other in range(sample + way, sample + way * SPAN_STEPS, way):
+            apart_km = distance_km(motion, pair, other * pair.step_s)
+            if apart_km < least_km:
+                return True
+            if apart_km > least_km + TOLERANCE_KM:
+                break
+    return False
+
+
+@routine
+def refined(motion: Motion, pair: Pair, sample_s: float) -> tuple[float, float]:
+    """The time and the distance of the minimum within a step of a sample.
+
+    Three ever shorter parabolas find it, unless it is at an edge or a kink, or too flat for them.
+    """
+    time_s, half_s = sample_s, pair.step_s
+    here_km = least_km = distance_km(motion, pair, time_s)
+    for _ in range(3):
+        before_km = distance_km(motion, pair, time_s - half_s)
+        after_km = distance_km(motion, pair, time_s + half_s)
+        bend_km2 = before_km**2 - 2 * here_km**2 + after_km**2
+        shift = (before_km**2 - after_km**2) / (2 * bend_km2)
+        if not (0 < bend_km2 < math.inf and abs(shift) < 1):
+            return _by_golden_sections(motion, pair, sample_s)
+        least_km = min(least_km, here_km, before_km, after_km)
+        time_s, half_s = time_s + shift * half_s, half_s / 8
+        here_km = distance_km(motion, pair, time_s)
+    if abs(shift) < _SETTLED and here_km < least_km + _ROUNDING_KM:
+        return time_s, here_km
+    return _by_golden_sections(motion, pair, sample_s)
+
+
+@routine
+def _by_golden_sections(motion: Motion, pair: Pair, best_s: float) -> tuple[float, float]:
     best_km = distance_km(motion, pair, best_s)
     low_s, high_s = best_s - pair.step_s, best_s + pair.step_s
     while high_s - low_s > TIME_TOLERANCE_S:

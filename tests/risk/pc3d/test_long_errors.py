@@ -6,8 +6,8 @@ import pytest
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.risk.pc3d.integral import expected_entries
 from orbsieve.risk.pc3d.orbit import Orbits, set_orbit
+from orbsieve.risk.pc3d.point import _mean_speed
 from orbsieve.risk.pc3d.probability import probability_3d
-from orbsieve.risk.pc3d.sphere import _mean_speed
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
 
 R_KM, BODY_KM, SIGMAS_KM = 6900.0, 0.2, np.array([[0.5, 200.0, 0.4], [0.3, 60.0, 0.3]])

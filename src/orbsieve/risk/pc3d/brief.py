@@ -9,6 +9,7 @@ sigmas to either side, and where it is not as foreseen the method gives no answe
 import math
 
 from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.kernels.float32 import single
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.matrices import IDENTITY, ZERO, apply, trace
 from orbsieve.kernels.vectors import Vector, cross, dot, norm, scale, subtract, unit
@@ -19,7 +20,7 @@ from orbsieve.risk.pc3d.peak import Peak, find_peak, velocity_spread
 
 State = tuple[Vector, Vector]
 
-CROSSING_SIGMAS = 16.0
+CROSSING_SIGMAS, _THREE = single(16), single(3)  # so that they serve either precision
 HOPELESS_SIGMAS = 12.0  # beyond it the density is below 1e-31 of its peak
 TRIAL_SIGMAS = 2.0
 # How far the logarithm of the rate may be off at the two trials. Their mean puts a quarter of
@@ -35,7 +36,7 @@ def least_parting_km(miss_km: float, swing_km: float, cross_sigma_km: float) -> 
     `swing_km` is the amplitude of the relative motion within the plane. A minimum is at most
     miss × swing / parting² radians from its node.
     """
-    return 3 * math.sqrt((miss_km + swing_km) * swing_km) + CROSSING_SIGMAS * cross_sigma_km
+    return _THREE * math.sqrt((miss_km + swing_km) * swing_km) + CROSSING_SIGMAS * cross_sigma_km
 
 
 @routine

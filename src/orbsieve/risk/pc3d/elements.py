@@ -17,6 +17,7 @@ Elements = tuple[float, float, float, float, float, float]
 Planar = tuple[float, float, float, float]  # x, y and their rates, along the equinoctial axes
 
 MAX_ECCENTRICITY = 0.99
+_SERIES_ECCENTRICITY = 0.3
 _CUBE_ROOT_MU = MU_KM3_S2 ** (1 / 3)
 
 
@@ -58,9 +59,12 @@ def element_errors(nominal: InPlane, position: Vector, velocity: Vector) -> Elem
 
 @kernel
 def _eccentric_longitude(k: float, h: float, mean_longitude: float) -> tuple[float, float]:
-    """Its sine and cosine, by Newton's method from Danby's start, which suits any ellipse."""
+    """Its sine and cosine, by Newton's method from a series, or else from Danby's start."""
     sin, cos = sincos(mean_longitude)
-    longitude = mean_longitude + math.copysign(0.85 * math.sqrt(k**2 + h**2), k * sin - h * cos)
+    lag = k * sin - h * cos
+    longitude = mean_longitude + lag * (1 + k * cos + h * sin)
+    if k**2 + h**2 > _SERIES_ECCENTRICITY**2:
+        longitude = mean_longitude + math.copysign(0.85 * math.sqrt(k**2 + h**2), lag)
     step = 0.0
     for _ in range(20):
         sin, cos = sincos(longitude)

@@ -16,6 +16,8 @@ from orbsieve.risk.pc3d.overlap import (
     sigmas_to_cube,
     sigmas_to_surface,
 )
+from orbsieve.risk.pc3d.peak import Peak, find_peak
+from orbsieve.risk.pc3d.point import as_point, sweeping_rate
 from orbsieve.risk.pc3d.sphere import entry_rate, mass_inside
 
 Span = tuple[float, float]
@@ -39,15 +41,26 @@ class _Node(NamedTuple):
 
 @routine
 def _node(orbits: Orbits, time_s: float, radius_km: float, limit: float) -> _Node:
-    overlap = overlap_at(orbits, time_s, radius_km)
+    peak = find_peak(orbits, time_s, radius_km, False)
+    point = as_point(orbits, peak, radius_km)
+    if point.holds:
+        sigmas, pace = peak.sigmas - point.radius_sigmas, point.pace
+        limit = _lowered(limit, peak, peak.sigmas)
+        rate = sweeping_rate(peak, point, radius_km) if sigmas < limit else 0.0
+        return _Node(time_s, sigmas, pace, limit, rate, peak.settled)
+    overlap = overlap_at(orbits, peak, radius_km)
     sigmas, attained = sigmas_to_surface(overlap, radius_km)
     pace = sigmas_per_second(overlap, radius_km)
     if not math.isfinite(pace):  # it would take errors so large that an orbit is no ellipse
         return _Node(time_s, math.inf, 0.0, limit, 0.0, False)
-    if overlap.settled:
-        limit = min(limit, math.sqrt(attained**2 + MARGIN_SIGMAS**2))
+    limit = _lowered(limit, peak, attained)
     rate = entry_rate(overlap, radius_km) if sigmas < limit else 0.0
-    return _Node(time_s, sigmas, pace, limit, rate, overlap.settled)
+    return _Node(time_s, sigmas, pace, limit, rate, peak.settled)
+
+
+@kernel
+def _lowered(limit: float, peak: Peak, attained: float) -> float:
+    return min(limit, math.sqrt(attained**2 + MARGIN_SIGMAS**2)) if peak.settled else limit
 
 
 @kernel
@@ -110,6 +123,6 @@ def expected_entries(
 def chance_inside(orbits: Orbits, radius_km: float, time_s: float) -> float:
     """The probability that the bodies overlap at this time."""
     orbits.errors[:] = 0.0
-    overlap = overlap_at(orbits, time_s, radius_km)
+    overlap = overlap_at(orbits, find_peak(orbits, time_s, radius_km, False), radius_km)
     is_near = overlap.settled and sigmas_to_cube(overlap, radius_km) < HOPELESS_SIGMAS
     return mass_inside(overlap, radius_km) if is_near else 0.0

@@ -22,7 +22,7 @@ from orbsieve.risk.pc3d.elements import (
     in_plane,
     plus,
 )
-from orbsieve.support.arrays import Floats
+from orbsieve.support.arrays import Floats, Ints
 
 JITTER = 1e-13  # of each variance: it keeps rounding from making a singular covariance indefinite
 
@@ -38,11 +38,12 @@ class Orbits(NamedTuple):
     axes: Floats  # radial, in-track and cross-track, as inertial rows
     errors: Floats  # those about which the orbits are linearised
     slopes: Floats  # of the inertial state, by each error
+    counts: Ints  # of the errors: 3 if a covariance is of the position alone, or else 6
 
     @classmethod
     def empty(cls) -> "Orbits":
         shapes = (2, 6), (2, 6, 6), (2, 3, 3), (2, 6), (2, 6, 6)
-        return cls._make(map(np.zeros, shapes))
+        return cls._make([*map(np.zeros, shapes), np.full(2, 6)])
 
 
 @kernel
@@ -106,6 +107,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
     size, root = 3, orbits.root[side]
     for row in range(3, len(covariance)):
         size = 6 if covariance[row, row] != 0 else size
+    orbits.counts[side] = size
     if not _cholesky(covariance, size, root):
         return False
     nominal = in_plane(mean, 0.0)
@@ -122,7 +124,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
 @kernel
 def _elements(orbits: Orbits, side: int) -> Elements:
     shape, phase = state_vectors(orbits.mean[side])
-    for error in range(6):
+    for error in range(orbits.counts[side]):
         of_shape, of_phase = state_vectors(orbits.root[side, error])
         shape = combine(shape, 1.0, of_shape, orbits.errors[side, error])
         phase = combine(phase, 1.0, of_phase, orbits.errors[side, error])
@@ -144,7 +146,7 @@ def linearise(orbits: Orbits, side: int, time_s: float) -> tuple[Vector, Vector]
     p, q = elements[3], elements[4]
     axes, planar = _inertial_axes(orbits, side, p, q), in_plane(elements, time_s)
     (x, y, vx, vy), turn = planar.state, 2 / (1 + p**2 + q**2)
-    for error in range(6):
+    for error in range(orbits.counts[side]):
         (log_motion, k, h), (dp, dq, longitude) = state_vectors(orbits.root[side, error])
         moved = plus((0.0, 0.0, 0.0, 0.0), planar.by_log_motion, log_motion)
         moved = plus(plus(moved, planar.by_k, k), planar.by_h, h)

@@ -15,7 +15,7 @@ from orbsieve.kernels.matrices import (
 from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.risk.pc2d.plane import SIGMA_FLOOR
 from orbsieve.risk.pc3d.orbit import Orbits
-from orbsieve.risk.pc3d.peak import ROUNDING, find_peak, velocity_spread
+from orbsieve.risk.pc3d.peak import ROUNDING, Peak, velocity_spread
 
 REACHED_SIGMAS = 3.0
 
@@ -48,9 +48,8 @@ def _sigma_km(covariance: Matrix, axis: Vector, floor_km2: float) -> float:
 
 
 @routine
-def overlap_at(orbits: Orbits, time_s: float, radius_km: float) -> Overlap:
+def overlap_at(orbits: Orbits, peak: Peak, radius_km: float) -> Overlap:
     floor_km = SIGMA_FLOOR * radius_km
-    peak = find_peak(orbits, time_s, radius_km, False)
     covariance = peak.covariance
     axes, floor_km2 = principal_axes(covariance), floor_km**2 + ROUNDING * trace(covariance)
     sigmas = (

@@ -7,6 +7,7 @@ Linearised about it, the relative state is the Gaussian that is right where the 
 import math
 from typing import NamedTuple
 
+from orbsieve.earth.constants import EARTH_RADIUS_KM
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.matrices import (
     ZERO,
@@ -16,6 +17,7 @@ from orbsieve.kernels.matrices import (
     apply_transposed,
     combine,
     inverse_root,
+    stretch_above,
     trace,
 )
 from orbsieve.kernels.vectors import Vector, dot, state_vectors, subtract
@@ -25,6 +27,7 @@ MAX_STEPS = 20
 FIRST_STEPS = 4  # errors that are huge may still shrink during these, as the curve is found
 HUGE_SIGMAS = 100.0  # such a time has no probability, and is not waited for
 SETTLED = 1e-2  # a step below this share of the errors, or of one sigma, ends the search
+STRAIGHT = 2e-3  # and so does one over which the orbits curve by less than this, in sigmas²
 ROUNDING = 1e-14  # of the largest variance: a floor below this would be lost
 
 
@@ -54,7 +57,7 @@ def _linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Vector, 
     for side in range(2):
         position, own_velocity = linearise(orbits, side, time_s)
         velocity = subtract(own_velocity, velocity)
-        for error in range(6):
+        for error in range(orbits.counts[side]):
             shift, kick = state_vectors(orbits.slopes[side, error])
             position = combine(position, 1.0, shift, -orbits.errors[side, error])
             own_velocity = combine(own_velocity, 1.0, kick, -orbits.errors[side, error])
@@ -68,11 +71,18 @@ def _move_errors(orbits: Orbits, pull: Vector) -> float:
     """Set the errors that a pull on the relative position calls for, and say how far they moved."""
     moved = 0.0
     for side in range(2):
-        for error in range(6):
+        for error in range(orbits.counts[side]):
             wanted = -_sign(side) * dot(pull, state_vectors(orbits.slopes[side, error])[0])
             moved += (wanted - orbits.errors[side, error]) ** 2
             orbits.errors[side, error] = wanted
     return math.sqrt(moved)
+
+
+@kernel
+def _curve(covariance: Matrix, whitening: Matrix, moved: float, sigmas: float) -> float:
+    """What a step of the errors can add to the logarithm of the density, beyond its linear part."""
+    bend_km = moved**2 * trace(covariance) / EARTH_RADIUS_KM
+    return bend_km * stretch_above(whitening) * max(sigmas, 1.0)
 
 
 @routine
@@ -95,6 +105,7 @@ def find_peak(orbits: Orbits, time_s: float, radius_km: float, any_time: bool) -
         moved = _move_errors(orbits, apply_transposed(whitening, offset))
         moved += abs(wait_s) * math.sqrt(dot(pace, pace))
         settled = moved < SETTLED * max(sigmas, 1.0)
+        settled |= not any_time and _curve(covariance, whitening, moved, sigmas) < STRAIGHT
         mean = combine(mean, 1.0, velocity, wait_s)
         peak = Peak(time_s, mean, mean_km_s, covariance, whitening, velocity, sigmas, settled)
         if settled or (count >= FIRST_STEPS and sigmas > HUGE_SIGMAS):
@@ -109,7 +120,7 @@ def velocity_spread(orbits: Orbits, whitening: Matrix) -> tuple[Matrix, Matrix]:
     """Of the relative velocity: its change per whitened position, and the covariance left."""
     gain = covariance = ZERO
     for side in range(2):
-        for error in range(6):
+        for error in range(orbits.counts[side]):
             shift, kick = state_vectors(orbits.slopes[side, error])
             gain = add_outer(gain, apply(whitening, shift), kick)
             covariance = add_outer(covariance, kick, kick)

@@ -3,57 +3,22 @@
 import math
 
 from orbsieve.kernels.jit import kernel, routine
-from orbsieve.kernels.matrices import Matrix, apply, apply_transposed, inverse_root, trace
+from orbsieve.kernels.matrices import apply, apply_transposed
 from orbsieve.kernels.trig import sincos
-from orbsieve.kernels.vectors import Vector, dot, scale
+from orbsieve.kernels.vectors import Vector, dot, subtract
 from orbsieve.risk.pc2d.disc import normal_mass
 from orbsieve.risk.pc3d.overlap import Overlap, velocity_at
+from orbsieve.risk.pc3d.point import SMALL_SPHERE
 
 WINDOW_SIGMAS = 5.0
 FEW_NODES, MANY_NODES = 14, 24  # along each angle, for a sphere below and above the least sigma
-SMALL_SPHERE = 0.15  # of the least sigma: as a point it is within 2%, out to 12 sigmas
-STEADY_FLOW = 0.03  # the relative variance of the speed up to which its mean needs no quadrature
-SPEED_NODES = 6  # with which a mean speed is within 1%
 _ROOT_TAU = math.sqrt(2 * math.pi)
 
 
-@routine
+@kernel
 def entry_rate(overlap: Overlap, radius_km: float) -> float:
     """The expected number of entries into the sphere per second."""
-    velocity, spread = overlap.velocity_km_s, overlap.velocity_covariance
-    squared = dot(velocity, velocity) + trace(spread)
-    shear = 0.0
-    for gain in overlap.velocity_gain:
-        shear += radius_km**2 * dot(gain, gain)
-    if not (radius_km < SMALL_SPHERE * overlap.sigmas_km[0] and shear < STEADY_FLOW * squared):
-        return _over_sphere(overlap, radius_km, False)
-    # A small sphere sweeps its cross-section, and is entered 2/3 of its radius upstream on average.
-    speed = _mean_speed(velocity, spread, squared)
-    upstream = scale(apply(overlap.axes, velocity), -2 / 3 * radius_km / speed)
-    rate = math.pi * radius_km**2 * speed
-    for axis in range(3):
-        sigma_km = math.sqrt(overlap.sigmas_km[axis] ** 2 + radius_km**2 / 4)
-        rate *= _density(upstream[axis] - overlap.position_km[axis], sigma_km)
-    return rate
-
-
-@kernel
-def _mean_speed(mean: Vector, spread: Matrix, squared: float) -> float:
-    """Of a Gaussian velocity, from |v| = ∫ (1 − exp(−t v²)) t^(−3/2) dt / 2√π, with t = tan²."""
-    unsteady = dot(mean, apply(spread, mean)) / squared
-    for row in spread:
-        unsteady += dot(row, row) / (2 * squared)
-    if unsteady < STEADY_FLOW * squared:
-        return math.sqrt(squared) * (1 - unsteady / (2 * squared))
-    total, step = 0.0, math.pi / (2 * SPEED_NODES)
-    for node in range(SPEED_NODES):
-        sin, cos = sincos((node + 0.5) * step)
-        added = squared * (cos / sin) ** 2 / 2  # 1 / 2t
-        whitening = inverse_root(spread, added)
-        whitened = apply(whitening, mean)
-        thinning = whitening[0][0] * whitening[1][1] * whitening[2][2] * added * math.sqrt(added)
-        total += (1 - thinning * math.exp(-dot(whitened, whitened) / 2)) / sin**2
-    return math.sqrt(squared / math.pi) * total * step
+    return _over_sphere(overlap, radius_km, False)
 
 
 @kernel
@@ -88,10 +53,10 @@ def _over_sphere(overlap: Overlap, radius_km: float, inside: bool) -> float:
             sin, cos = sincos(first_azimuth + node * azimuth_step)
             y, z = ring_km * cos, ring_km * sin
             if inside:
-                value = z * normal_mass((abs(mean_z) - z) / sigma_z, (abs(mean_z) + z) / sigma_z)
+                mass = normal_mass((abs(mean_z) - z) / sigma_z, (abs(mean_z) + z) / sigma_z)
+                total += weight * _density(y - mean_y, sigma_y) * z * mass
             else:
-                value = _flux(overlap, (x, y, z)) + _flux(overlap, (x, y, -z))
-            total += weight * _density(y - mean_y, sigma_y) * value
+                total += weight * (_flux(overlap, (x, y, z)) + _flux(overlap, (x, y, -z)))
     return total
 
 
@@ -104,14 +69,17 @@ def _angles(mean_km: float, sigma_km: float, radius_km: float, count: int) -> tu
     return low + step / 2, step
 
 
-@routine
+@kernel
 def _flux(overlap: Overlap, point_km: Vector) -> float:
-    """The mean inward speed, times the radius and the density along the widest axis."""
+    """The mean inward speed, times the radius and the density along the two wider axes."""
     outward = apply_transposed(overlap.axes, point_km)
     mean = -dot(outward, velocity_at(overlap, point_km))
-    variance = dot(outward, apply(overlap.velocity_covariance, outward))
-    density = _density(point_km[2] - overlap.position_km[2], overlap.sigmas_km[2])
-    return density * _mean_positive_part(mean, variance)
+    speed = _mean_positive_part(mean, dot(outward, apply(overlap.velocity_covariance, outward)))
+    if speed == 0:
+        return 0.0
+    (_, y, z), (_, sigma_y, sigma_z) = subtract(point_km, overlap.position_km), overlap.sigmas_km
+    squared = (y * (1 / sigma_y)) ** 2 + (z * (1 / sigma_z)) ** 2
+    return speed * math.exp(-squared / 2) * (1 / (math.tau * sigma_y * sigma_z))
 
 
 @kernel

@@ -24,7 +24,7 @@ from orbsieve.risk.probable.dilution import (
     steady_least,
 )
 from orbsieve.risk.probable.envelope import Extent, Sigmas
-from orbsieve.risk.probable.sift import OBLATE
+from orbsieve.risk.probable.pair_reach import OBLATE
 
 JUDGED_RAD = math.pi + 0.6  # each way from a slow minimum: its half orbit, and a pass's own width
 

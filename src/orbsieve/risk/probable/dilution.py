@@ -6,13 +6,15 @@ miss of m sigmas lowers that by exp(−m²/2), so only misses within √(2 ln(pe
 
 import math
 
+from orbsieve.kernels.float32 import ONE, TWO, single
 from orbsieve.kernels.jit import kernel
 from orbsieve.risk.probable.envelope import Extent, Sigmas
 
-MARGIN = 1.25  # for the curve of the orbits between the node and the likeliest collision
-PASSES = 2.5  # a slow encounter is judged over a whole orbit, with both nodes
-ORBITS = 20.0  # over which one minimum of a pair that drifts past may gather its probability
-NODE_SIGMAS = 8.0  # planes that part by fewer cross-track sigmas have no node to speak of
+# In single precision, which holds them exactly, so that they serve either.
+MARGIN = single(1.25)  # for the curve of the orbits between the node and the likeliest collision
+PASSES = single(2.5)  # a slow encounter is judged over a whole orbit, with both nodes
+ORBITS = single(20)  # over which one minimum of a pair that drifts past may gather its probability
+NODE_SIGMAS = single(8)  # planes that part by fewer cross-track sigmas have no node to speak of
 
 
 @kernel
@@ -32,14 +34,14 @@ def area_km2(least: Sigmas, radial: float, across: float) -> float:
     which is across the object's plane.
     """
     up, along, aside = least.radial_km**2, least.lead_km**2, least.cross_km**2
-    level = up * (along * across + aside * (1 - across))
-    return math.sqrt((1 - radial) * level + radial * along * aside)
+    level = up * (along * across + aside * (ONE - across))
+    return math.sqrt((ONE - radial) * level + radial * along * aside)
 
 
 @kernel
 def crossing_peak(radius_km: float, one_km2: float, two_km2: float) -> float:
     """Of one pass. The area of a sum is at least the sum of the areas (Minkowski)."""
-    return MARGIN * min(radius_km**2 / (2 * (one_km2 + two_km2)), 1.0)
+    return MARGIN * min(radius_km**2 / (TWO * (one_km2 + two_km2)), ONE)
 
 
 @kernel
@@ -49,9 +51,9 @@ def coplanar_peak(radius_km: float, least: Sigmas, axes_apart_km: float) -> floa
     The way across the plane passes the radial peak at most 2.5 times, counting the errors' own
     motion, and the other way round. The way along the orbit is longest where the two just touch.
     """
-    along = 1 + math.sqrt(axes_apart_km / least.radial_km)
+    along = ONE + math.sqrt(axes_apart_km / least.radial_km)
     passes = PASSES / least.radial_km + (PASSES + along) / least.cross_km
-    peak = radius_km**2 * passes / (2 * least.lead_km)
+    peak = radius_km**2 * passes / (TWO * least.lead_km)
     return MARGIN * (peak if peak < PASSES else PASSES)  # also if a sigma is zero
 
 

@@ -16,6 +16,7 @@ from orbsieve.risk.probable import sift
 from orbsieve.risk.probable.dilution import MARGIN, ORBITS, PASSES
 from orbsieve.risk.probable.envelope import envelope_of
 from orbsieve.risk.probable.errors import Errors, errors_of
+from orbsieve.risk.probable.pair_reach import OBLATE, sides_of
 from orbsieve.risk.probable.search import Task, find_minima
 from orbsieve.risk.probable.tabulated import tabulated_sigmas_km
 from orbsieve.risk.uncertainty.models import UncertaintyModel
@@ -67,7 +68,7 @@ class Probable:
         radial_km, along_km, aside_km = sigmas * most + bodies["radius_km"]
         # Without a covariance `pc_max` counts, which is below A R² / e d².
         blind_km = bodies["is_blind"] * radius_km * np.sqrt(ASPECT_RATIO / (math.e * self.limit))
-        oblate_km = sift.OBLATE * along_km
+        oblate_km = OBLATE * along_km
         bent = np.minimum(along_km / least_km + bodies["slope"], 1.0)
         return Reach(
             radial_km + bent * oblate_km + blind_km,
@@ -87,7 +88,9 @@ class Probable:
         envelope = envelope_of(own, errors, self.radii_km)
         lives_s = _lives_s(trajectories.spans, arcs)
         return _Finder(
-            sift.Tables(by_arc, float(arcs.origin_s), envelope, self.limit),
+            sift.Tables(
+                by_arc, sides_of(arcs, envelope.bodies), float(arcs.origin_s), envelope, self.limit
+            ),
             Task(trajectories.motion, envelope, lives_s, self.limit, self.threshold_km),
         )
 

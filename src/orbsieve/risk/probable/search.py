@@ -12,7 +12,7 @@ import numpy as np
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.kernels.jit import compiled, kernel, routine, signed
 from orbsieve.kernels.vectors import Vector, dot, norm, scale, subtract
-from orbsieve.risk.minima import Pair, crest_s, distance_km, refined, sampling_step_s
+from orbsieve.risk.minima import Pair, distance_km, is_ripple, refined, sampling_step_s
 from orbsieve.risk.probable.bound import Orbit, lingers, probability_bound, turn_rate
 from orbsieve.risk.probable.dilution import ORBITS
 from orbsieve.risk.probable.envelope import Envelope, covers, extent_during
@@ -24,6 +24,7 @@ ONE_PASS_RAD = 0.7  # of the orbit: a shorter candidate is beside a single node
 SCANNED_TURNS = 0.6  # each way from a slow candidate: the minima that are judged with it
 NEWTON_ROUNDS, SETTLED_S = 8, 0.05
 POLISH_S = 0.5
+BRIEF_S = 20.0  # a step of Newton's that is likely to be the last
 BESIDE_MINIMUM = 3.0  # by which a bound may be lower at the nearest sample
 
 
@@ -124,6 +125,10 @@ def _closest_s(motion: Motion, pair: Pair, time_s: float, one: Orbit, two: Orbit
         before_s, time_s = time_s, min(max(wanted_s, pair.from_s), pair.to_s)
         if not abs(time_s - before_s) > SETTLED_S:
             return _polished_s(motion, pair, time_s)
+        if abs(time_s - before_s) < BRIEF_S and pair.from_s < time_s < pair.to_s:
+            polished_s = _polished_s(motion, pair, time_s)
+            if 0 < abs(polished_s - time_s) < SETTLED_S:
+                return polished_s
         (p, v), (q, w) = state(motion, pair.first, time_s), state(motion, pair.second, time_s)
     return math.nan
 
@@ -174,17 +179,17 @@ def _judged_s(task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float) -
     motion, time_s = task.motion, sample * pair.step_s
     is_bounded = covers(task.envelope, time_s) and not arcs.is_blind
     limit = task.limit if is_bounded else 0.0
+    bound = _bound_at(task, arcs, pair, time_s) * BESIDE_MINIMUM
+    if bound * ORBITS < limit or is_ripple(motion, pair, sample):
+        return math.nan
     if _rises_for_long(motion, pair, time_s, turn_s) or _rises_for_long(
         motion, pair, time_s, -turn_s
     ):
         limit /= ORBITS
-    if _bound_at(task, arcs, pair, time_s) * BESIDE_MINIMUM < limit:
+    if bound < limit:
         return math.nan
     time_s = _polished_s(motion, pair, refined(motion, pair, time_s)[0])
-    if _bound_at(task, arcs, pair, time_s) < limit:
-        return math.nan
-    is_ripple = math.isnan(crest_s(motion, pair, sample, 1) + crest_s(motion, pair, sample, -1))
-    return math.nan if is_ripple else time_s
+    return math.nan if _bound_at(task, arcs, pair, time_s) < limit else time_s
 
 
 @routine
