@@ -38,6 +38,19 @@ def test_a_forecast_that_comes_true_catches_its_passes():
     assert sorted(ranks) == list(range(1, len(ranks) + 1))
 
 
+def test_a_radius_of_one_kilometre_ranks_by_the_chance_of_a_close_pass():
+    """With errors of metres, that is certain for just those passes, however they miss."""
+    catalog, models = orbsieve.synthetic_catalog(6000), {"sharp": (0.003, 0.003, 0.003)}
+    start = catalog.default_start() + timedelta(days=1)
+    small, matched = (
+        ranks_of_later_passes(catalog, catalog, start, models, 100, 1, hbr_m).filter(
+            ranking="sharp"
+        )["rank"]
+        for hbr_m in (10, 1000)
+    )
+    assert small.count() < matched.count() == len(matched)
+
+
 def test_the_command_writes_tables_the_model_and_figures(tmp_path, capsys):
     write_catalog(Catalog(orbsieve.synthetic_history(300).element_sets), sets := tmp_path / "h.csv")
     folder = tmp_path / "scores"
@@ -70,6 +83,7 @@ def test_the_command_writes_tables_the_model_and_figures(tmp_path, capsys):
         ("2026-01-02", {}, "no object has a set from the 5 days after"),
         ("2025-01-01", {}, "every record is from after"),
         (AS_OF, {"start": "2025-12-01"}, "between the forecast and the history's end"),
+        (AS_OF, {"hbr_m": -1}, "hbr_m"),
     ],
 )
 def test_refusals(as_of, options, cause):

@@ -20,12 +20,13 @@ from orbsieve.api.arguments import (
     check_threads,
 )
 from orbsieve.api.inputs import announce_catalog, load_catalog
-from orbsieve.api.rankings import CLOSE_KM, RANKS, WINDOW, ranks_of_later_passes
+from orbsieve.api.rankings import CLOSE_KM, HBR_M, RANKS, WINDOW, ranks_of_later_passes
 from orbsieve.api.uncertainty import check_floor
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.read import Source
 from orbsieve.output.summary_text import reading_warnings, short_time
 from orbsieve.output.tables import json_ready, write_json, write_table
+from orbsieve.risk.assumptions import check_radius
 from orbsieve.risk.uncertainty.learned.file import typical
 from orbsieve.risk.uncertainty.learned.learning import FLOOR_KM, learn
 from orbsieve.risk.uncertainty.learned.model import LearnedUncertainty
@@ -102,6 +103,7 @@ def backtest(
     *,
     start: Instant | None = None,
     top: int = 400,
+    hbr_m: float = HBR_M,
     floor_km: str | Sequence[float] = FLOOR_KM,
     strict: bool = False,
     threads: int | None = None,
@@ -116,6 +118,8 @@ def backtest(
         days: How far beyond it the later sets count.
         start: Of the six hours in which passes are ranked. By default, the last six of each day.
         top: The length of each ranking's list.
+        hbr_m: The combined radius of every pair. With 1000, the probability that ranks a pass is
+            that of coming within 1 km, which is what the later passes are counted by.
         floor_km: As in `learn_uncertainty`.
         strict: Stop at a bad record instead of skipping it.
         threads: By default, one for each core.
@@ -136,6 +140,7 @@ def backtest(
     """
     time, days, floor = check_start(as_of, "as_of"), check_days(days), check_floor(floor_km)
     top, threads = check_count("top", top, MAX_TOP), check_threads(threads)
+    hbr_m = check_radius("hbr_m", hbr_m)
     first = None if start is None else check_start(start)
     catalog = load_catalog(history, strict=strict)
     if catalog is not history:
@@ -150,7 +155,7 @@ def backtest(
         raise OptionError(f"no object has a set from the {days:g} days after {short_time(time)}")
     ranks = [RANKS.to_frame()]
     for done, begin in enumerate(starts, 1):
-        ranks.append(ranks_of_later_passes(whole, known, begin, models, top, threads))
+        ranks.append(ranks_of_later_passes(whole, known, begin, models, top, threads, hbr_m))
         progress("Ranking passes", done, len(starts))
 
     caveats = list(_caveats(whole, time, starts))
@@ -160,6 +165,7 @@ def backtest(
     summary: dict[str, Any] = {
         **{"as_of": time, "days": days, "top": top, "close_km": CLOSE_KM, "floor_km": floor},
         **{"objects": scored["id"].n_unique(), "later_sets": len(scored), "model": str(model)},
+        "hbr_m": hbr_m,
         "warnings": [*reading_warnings(catalog), *caveats],
     }
     issue_warnings(summary["warnings"])

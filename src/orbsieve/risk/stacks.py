@@ -71,18 +71,20 @@ class Stacks:
 
 def merged(events: pl.DataFrame) -> pl.DataFrame:
     """Each encounter once, by its riskiest row, and no stack's own pairs. The order is kept."""
+    kept = speaking_rows(events)
+    return events if kept.all() else events.filter(kept)
+
+
+def speaking_rows(events: pl.DataFrame) -> pl.Series:
+    """Which rows `merged` keeps."""
     if "stack" not in events or "docked" not in events:
-        return events
-    if events["docked"].any():
-        events = events.filter(~pl.col("docked").fill_null(False))
+        return pl.repeat(True, len(events), eager=True)
+    kept = ~events["docked"].fill_null(False)
     if not events["stack"].count():
-        return events
-    numbered = events.with_row_index("row")
-    members = numbered.filter(pl.col("stack").is_not_null()).sort("id_1", "id_2", "tca")
-    kept = riskiest_first(members).unique("stack", keep="first")["row"]
-    return numbered.filter(pl.col("stack").is_null() | pl.col("row").is_in(kept.implode())).drop(
-        "row"
-    )
+        return kept
+    rows = (kept & events["stack"].is_not_null()).arg_true()
+    members = riskiest_first(events[rows].with_columns(row=rows).sort("id_1", "id_2", "tca"))
+    return kept.scatter(members.filter(~pl.col("stack").is_first_distinct())["row"].sort(), False)
 
 
 def _following(

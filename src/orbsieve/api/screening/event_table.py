@@ -11,7 +11,7 @@ from orbsieve.api.screening.selection import EventSelection
 from orbsieve.api.screening.size import FRAME_BYTES, check_memory
 from orbsieve.output.sorted_rows import SortedRows
 from orbsieve.risk.levels import count_levels, with_levels
-from orbsieve.risk.stacks import Stacks, merged
+from orbsieve.risk.stacks import Stacks, merged, speaking_rows
 
 _INDICES = "index_1", "index_2"
 
@@ -64,7 +64,7 @@ class EventTable:
         if self.uncut is not None:
             self.uncut.add(events)
         of_kind = EventSelection(exclude_slow=self._selection.exclude_slow).apply(events)
-        self.levels.update(count_levels(merged(of_kind)))
+        self.levels.update(count_levels(of_kind.select("level").filter(speaking_rows(of_kind))))
         kept = self._cut_offs.apply(events)
         self._rows.add(merged(kept) if self._selection.merge_docked else kept)
 

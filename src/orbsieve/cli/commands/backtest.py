@@ -35,6 +35,14 @@ Start = Annotated[
     ),
 ]
 Top = Annotated[int, typer.Option("--top", metavar="N", help="The length of each ranking's list.")]
+Hbr = Annotated[
+    float,
+    typer.Option(
+        "--hbr",
+        metavar="METRES",
+        help="The combined radius of every pair; 1000 ranks by the chance of a pass under 1 km.",
+    ),
+]
 
 
 def command(
@@ -44,6 +52,7 @@ def command(
     days: Days = 5.0,
     start: Start = None,
     top: Top = 400,
+    hbr_m: Hbr = 10.0,
     floor: history_options.Floor = None,
     strict: options.Strict = False,
     threads: options.Threads = None,
@@ -65,6 +74,7 @@ def command(
             days,
             start=start,
             top=top,
+            hbr_m=hbr_m,
             floor_km=floor or FLOOR_KM,
             strict=strict,
             threads=threads,

@@ -8,7 +8,7 @@ import polars as pl
 from orbsieve.output.event_text import BASIS_MEANINGS, BASIS_WORDS
 from orbsieve.output.report.columns import Columns
 from orbsieve.risk.levels import BASES, LEVELS, Levels, count_levels, with_levels
-from orbsieve.risk.stacks import merged
+from orbsieve.risk.stacks import speaking_rows
 
 ELLIPSE = "sigma_major_km", "sigma_minor_km", "sigma_angle_deg"
 NONE = 255  # of a column of codes, as in data.js
@@ -31,18 +31,16 @@ def one_for_each_encounter(events: pl.DataFrame) -> pl.DataFrame:
     """A stack's own pairs stay, for whoever asks for the slow ones."""
     if not events["stack"].count():
         return events
-    rows = events.with_row_index("place")
-    return pl.concat([merged(rows), rows.filter("docked")]).sort("place").drop("place")
+    kept = speaking_rows(events) | events["docked"]
+    return events if kept.all() else events.filter(kept)
 
 
 def describe_levels(events: pl.DataFrame, levels: Levels) -> dict[str, Any]:
-    counted = merged(events)
+    level = "standing_level" if "standing_level" in events else "level"
     return {
         "red": levels.red,
         "yellow": levels.yellow,
-        "counts": count_levels(
-            counted, "standing_level" if "standing_level" in counted else "level"
-        ),
+        "counts": count_levels(events.select(level).filter(speaking_rows(events)), level),
         "bases": [(name, BASIS_WORDS[name], BASIS_MEANINGS.get(name)) for name in BASES],
     }
 

@@ -52,7 +52,9 @@ def _sigmas_km(
     sigmas_km = np.full((len(objects), len(times_s), 3), np.nan)
     if region.model:
         five = region.model.sigmas_km(catalog, objects[:, None], times_us)
-        sigmas_km[:] = np.sqrt((five[..., [0, 2, 3]] ** 2 + five[..., [1, 2, 4]] ** 2) / 2)
+        np.square(five, out=five)
+        for axis, (at_node, at_apex) in enumerate(((0, 1), (2, 2), (3, 4))):
+            sigmas_km[..., axis] = np.sqrt((five[..., at_node] + five[..., at_apex]) / 2)
     for row in np.flatnonzero(objects >= len(catalog.elements)):
         ephemeris = catalog.ephemerides[objects[row] - len(catalog.elements)]
         usable_us = np.reshape([segment.usable_us for segment in ephemeris.segments], (-1, 2, 1))

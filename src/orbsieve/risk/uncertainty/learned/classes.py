@@ -11,11 +11,13 @@ import numpy as np
 import polars as pl
 
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.kernels.jit import compiled
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.trajectory.sgp4.orbit import Epoch, orbit_terms
 
 AGES_DAYS = np.array([0.4, 1.0, 2.0, 3.0, 5.0, 8.0, 13.0])
+_LOG_AGES = np.log(AGES_DAYS)
 POWERS = np.array([1.0, 1.0, 2.0, 1.0, 1.0])  # of the age, by component, where nothing is known
 
 # A stored model names its classes by these numbers, so a change to them needs a new file version.
@@ -102,7 +104,7 @@ class Table(NamedTuple):
     def curves(self, traits: Ints) -> tuple[Floats, Ints]:
         """The logarithms `[kind, age, component]` for each kind of set, and the kind of each."""
         codes, kinds = np.unique(class_codes(traits), return_inverse=True)
-        curves = np.zeros((len(codes), 1, 1)) + np.log(AGES_DAYS)[:, None] * POWERS
+        curves = np.zeros((len(codes), 1, 1)) + _LOG_AGES[:, None] * POWERS
         for level in (*WIDE, *NARROW, *BY_BEHAVIOUR) if len(self.codes) else ():
             wanted = class_codes(traits_of_codes(codes), level)
             rows = np.searchsorted(self.codes, wanted).clip(max=len(self.codes) - 1)
@@ -117,12 +119,21 @@ def at_ages(curves: Floats, kinds: Ints, ages_days: Floats) -> Floats:
     Before the first a sigma stays as it is there: sets that are hours apart rest on the same
     observations, so their difference says little of their error.
     """
-    knots, logs = np.log(AGES_DAYS), np.log(np.maximum(np.abs(ages_days), AGES_DAYS[0]))
-    place = np.interp(logs, knots, np.arange(len(knots)))
-    below = np.minimum(place.astype(np.int64), len(knots) - 2)
-    flat, rows = curves.reshape(-1, len(COMPONENTS)), kinds * len(knots) + below
-    low, high = flat.take(rows, axis=0), flat.take(rows + 1, axis=0)
-    values: Floats = low + (place - below)[..., None] * (high - low)
-    if logs.max(initial=0.0) > knots[-1]:
-        values += np.maximum(logs - knots[-1], 0.0)[..., None] * POWERS
-    return values
+    ages_days = np.broadcast_to(ages_days, kinds.shape)
+    logs = np.log(np.maximum(np.abs(ages_days), AGES_DAYS[0])).reshape(-1)
+    values = np.empty((len(logs), len(COMPONENTS)))
+    _interpolate(np.ascontiguousarray(curves), kinds.astype(np.int64).reshape(-1), logs, values)
+    return values.reshape(*kinds.shape, len(COMPONENTS))
+
+
+@compiled
+def _interpolate(curves: Floats, kinds: Ints, log_ages: Floats, out: Floats) -> None:
+    for row, log_age in enumerate(log_ages):
+        below = 0
+        for knot in _LOG_AGES[1:-1]:
+            below += log_age >= knot
+        beyond, curve = max(log_age - _LOG_AGES[-1], 0.0), curves[kinds[row]]
+        share = (log_age - beyond - _LOG_AGES[below]) / (_LOG_AGES[below + 1] - _LOG_AGES[below])
+        for k in range(len(POWERS)):
+            low, high = curve[below, k], curve[below + 1, k]
+            out[row, k] = low + share * (high - low) + beyond * POWERS[k]

@@ -1,5 +1,6 @@
 """A learned model: each object's errors as a function of the age of its element set."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog
+from orbsieve.kernels.jit import compiled
 from orbsieve.risk.uncertainty.learned import classes
 from orbsieve.risk.uncertainty.learned.classes import ANY, MANOEUVRING, Table, at_ages
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
@@ -114,11 +116,11 @@ class LearnedUncertainty:
 
         curves, kinds = self.table.curves(traits)
         ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
-        logs = at_ages(curves, kinds[places], ages_days) + factors.take(places, axis=0)
-        sigmas_km = np.exp(logs)
-        radial_km2 = sigmas_km[..., :2] ** 2
-        sigmas_km[..., :2] = np.sqrt(radial_km2 + POOLED * (radial_km2[..., ::-1] - radial_km2))
-        return np.asarray(sigmas_km.clip(np.repeat(self.floor_km, (2, 1, 2)), GREATEST_KM))
+        logs = at_ages(curves, kinds[places], ages_days)
+        logs += factors.take(places, axis=0)
+        sigmas_km, least_km = np.exp(logs, out=logs), np.repeat(self.floor_km, (2, 1, 2))
+        _finish(sigmas_km.reshape(-1, len(COMPONENTS)), least_km.astype(float))
+        return sigmas_km
 
     def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
         return ric_covariances(sigmas_km, states_teme)
@@ -162,3 +164,15 @@ class LearnedUncertainty:
     def _behaviours(self) -> Ints:
         flags = self.objects["manoeuvres"].extend_constant(None, 1).cast(pl.Int64)
         return (flags + (MANOEUVRING - 1)).fill_null(ANY).to_numpy()
+
+
+@compiled
+def _finish(sigmas_km: Floats, least_km: Floats) -> None:
+    """Pool the radial ones, and keep all within their limits."""
+    for row in sigmas_km:
+        node_km2, apex_km2 = row[0] ** 2, row[1] ** 2
+        row[0] = math.sqrt(node_km2 + POOLED * (apex_km2 - node_km2))
+        row[1] = math.sqrt(apex_km2 + POOLED * (node_km2 - apex_km2))
+        for k in range(len(row)):
+            if not math.isnan(row[k]):
+                row[k] = min(max(row[k], least_km[k]), GREATEST_KM[k])
