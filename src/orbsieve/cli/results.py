@@ -1,12 +1,13 @@
 """How `screen` and `demo` hand over a result: the files asked for, and a digest on the terminal."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from orbsieve.api.screening import size
 from orbsieve.api.screening.result import Screening
-from orbsieve.cli.display.digest import print_digest
+from orbsieve.cli.display.digest import leading_rows, print_digest
 from orbsieve.cli.terminal import clear_of, note, progress_bar, warnings_last
 from orbsieve.output.summary_text import counted
 from orbsieve.output.tables import check_outputs, check_table_path, table_format
@@ -57,12 +58,14 @@ class Outputs(NamedTuple):
 
     def write(self, result: Screening) -> list[str]:
         """Write them all, and say what was written."""
-        if self.table:
-            result.write(self.table, self.format)
-        if self.summary:
-            result.write_summary(self.summary)
-        if self.report:
-            result.write_report(self.report)
+        with ThreadPoolExecutor(1) as beside:  # neither a table nor a page keeps two cores busy
+            page = self.report and beside.submit(result.write_report, self.report)
+            if self.table:
+                result.write(self.table, self.format)
+            if self.summary:
+                result.write_summary(self.summary)
+            if page:
+                page.result()
         written = list(map(str, self.files))
         if self.cdm:
             with progress_bar() as progress:
@@ -75,9 +78,11 @@ def deliver(result: Screening, outputs: Outputs, verbose: bool = True) -> None:
     """Files come first, so that `| head` cannot cost them."""
     with warnings_last() as warnings:
         warnings += result.summary["warnings"]
-        written = outputs.write(result)
+        with ThreadPoolExecutor(1) as beside:
+            leading = beside.submit(leading_rows, result)
+            written = outputs.write(result)
         with clear_of(outputs.files):
-            print_digest(result, verbose)
+            print_digest(result, leading.result(), verbose)
     if written:
         note(f"Wrote {', '.join(written)}.")
     elif result.summary["events"] and not result.tracked:

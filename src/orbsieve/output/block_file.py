@@ -8,7 +8,7 @@ import os
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import IO, NamedTuple
 
 import polars as pl
@@ -20,8 +20,8 @@ from orbsieve.support.errors import OrbsieveError
 class _Block(NamedTuple):
     offset: int
     size: int
+    rows: int
     columns: list[str]
-    texts: list[str]  # those of them that hold codes
 
 
 class BlockFile:
@@ -33,6 +33,7 @@ class BlockFile:
         # Polars forgets the codes once no series has their type.
         self._coded = pl.Series(dtype=pl.Categorical(self._categories))
         self._texts = pl.Series(dtype=pl.String)  # by code
+        self._text_columns: set[str] = set()
 
     def __len__(self) -> int:
         return len(self._blocks)
@@ -40,6 +41,7 @@ class BlockFile:
     def append(self, rows: pl.DataFrame, rows_per_block: int) -> None:
         """As one block or more. All come before the first is read."""
         columns, texts = rows.columns, rows.select(cs.string()).columns
+        self._text_columns.update(texts)
         coded = rows.with_columns(pl.col(texts).cast(self._coded.dtype).to_physical())
         try:
             if self._file is None:
@@ -48,7 +50,7 @@ class BlockFile:
             for block in coded.iter_slices(rows_per_block):
                 packed = block.write_ipc_stream(None).getbuffer()
                 self._blocks.append(
-                    _Block(self._file.tell(), self._file.write(packed), columns, texts)
+                    _Block(self._file.tell(), self._file.write(packed), len(block), columns)
                 )
             self._file.flush()
         except OSError as error:
@@ -57,18 +59,30 @@ class BlockFile:
                 "TMPDIR names another folder"
             ) from error
 
-    def read(self, number: int, columns: Sequence[str] = ()) -> pl.DataFrame:
-        """With all its columns, or those of these that it has: one at least, for its length."""
-        assert self._file
-        block = self._blocks[number]
+    def read(self, numbers: Iterable[int], columns: Sequence[str] = ()) -> pl.DataFrame:
+        """Some blocks end to end: with all their columns, or those of these that they have."""
         with self._lock:
             if self._texts.is_empty():
                 self._texts = self._categories.to_series()
+        rows = pl.concat(
+            (self._read(self._blocks[k], columns) for k in numbers), how="diagonal", rechunk=True
+        )
+        texts = pl.lit(self._texts)
+        return rows.with_columns(
+            **{
+                name: texts.gather(pl.col(name))
+                for name in rows.columns
+                if name in self._text_columns
+            }
+        )
+
+    def rows_in(self, number: int) -> int:
+        return self._blocks[number].rows
+
+    def _read(self, block: _Block, columns: Sequence[str]) -> pl.DataFrame:
+        assert self._file
+        with self._lock:
             self._file.seek(block.offset, os.SEEK_SET)
             packed = self._file.read(block.size)
         wanted = [name for name in block.columns if name in columns or not columns]
-        rows = pl.read_ipc_stream(packed, columns=wanted or block.columns[:1])
-        texts = (name for name in block.texts if name in rows)
-        return rows.with_columns(
-            pl.lit(self._texts).gather(pl.col(name)).alias(name) for name in texts
-        )
+        return pl.read_ipc_stream(packed, columns=wanted or block.columns[:1])  # for its length

@@ -5,7 +5,6 @@ value are left out on the way: they are half of a usual screening's, and cost as
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import polars as pl
@@ -15,7 +14,7 @@ from orbsieve.output.block_file import BlockFile
 ROWS_IN_MEMORY = 1 << 19
 _RUNS_IN_MEMORY = 4  # until the first is written; from then on, one
 _ROWS_PER_BLOCK = 1 << 12
-_BLOCKS_PER_BATCH = 16
+_BLOCKS_PER_BATCH = 32
 _MARK = "sorted_rows_mark"
 
 
@@ -85,13 +84,11 @@ class SortedRows:
         ) -> Iterator[pl.DataFrame]:
             names = [*(columns or ()), *([] if wanted is None else wanted.meta.root_names())]
             names = list(dict.fromkeys(names) if columns else self._schema)
-            read, numbers = partial(self._blocks.read, columns=names), range(len(self._blocks))
-            frames = (
-                self._with_blanks(
-                    _joined(map(read, numbers[first : first + _BLOCKS_PER_BATCH])), names
-                )
-                for first in numbers[::_BLOCKS_PER_BATCH]
+            numbers = range(len(self._blocks))
+            groups = (
+                numbers[first : first + _BLOCKS_PER_BATCH] for first in numbers[::_BLOCKS_PER_BATCH]
             )
+            frames = (self._with_blanks(self._blocks.read(group, names), names) for group in groups)
             for frame in self.batches() if len(self) < self._spilled else frames:
                 kept = frame if wanted is None else frame.filter(wanted)
                 yield kept.select(columns or pl.all())
@@ -131,10 +128,10 @@ class SortedRows:
         per_batch = max(_BLOCKS_PER_BATCH // 2, len(self._firsts) // 4)
         waiting = self._held[0]
         for start in range(0, len(order), per_batch):
-            *blocks, last = map(self._blocks.read, order[start : start + per_batch])
-            rows = _joined([waiting, *blocks, last]).rechunk()
-            del blocks, waiting  # or the sort would hold every row three times
-            mark = pl.int_range(pl.len()) == len(rows) - len(last)
+            numbers = order[start : start + per_batch]
+            rows = _joined([waiting, self._blocks.read(numbers)]).rechunk()
+            del waiting  # or the sort would hold its rows three times
+            mark = pl.int_range(pl.len()) == len(rows) - self._blocks.rows_in(numbers[-1])
             rows = self._arrange(rows.with_columns(mark.alias(_MARK)))
             marks = rows.drop_in_place(_MARK)
             ready = marks.arg_true()[0] if marks.any() else len(rows)

@@ -13,7 +13,7 @@ from orbsieve.risk.ranking import DOCKED
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.risk.uncertainty.sources import EventCovariances
 from orbsieve.support.arrays import Bools, Floats, Ints
-from orbsieve.support.tasks import thread_pool
+from orbsieve.support.tasks import pool_or_in_line
 
 ROWS_2D, ROWS_3D = 4096, 64  # to a task, whose covariances stay in the processor's cache
 TRUSTED_FACTOR = 2.0  # by which pc may depend on the way that covariances are interpolated
@@ -55,7 +55,7 @@ def covariance_columns(
         found = probability_3d(states_teme[rows], covariances.ric(rows), radii_km[rows], spans)
         pc_3d[rows], share[rows] = found
 
-    with thread_pool(threads) as pool:
+    with pool_or_in_line(threads) as pool:
 
         def in_tasks(work: Callable[[Ints], object], rows: Ints, size: int) -> None:
             list(pool.map(work, (rows[at : at + size] for at in range(0, len(rows), size))))
@@ -81,8 +81,9 @@ def covariance_columns(
     for name, values in zip(SIGMA_COLUMNS, measures, strict=True):
         columns[name] = pl.Series(values, nan_to_null=True)
     if model:
-        for name, objects in zip(MANOEUVRE_COLUMNS, indices.T, strict=True):
-            columns[name] = model.manoeuvres(catalog, objects)
+        manoeuvres = model.manoeuvres(catalog, indices.reshape(-1))
+        for side, name in enumerate(MANOEUVRE_COLUMNS):
+            columns[name] = manoeuvres.gather_every(2, side)
     both = columns["covariance_1"].is_not_null() & columns["covariance_2"].is_not_null()
     flags = {"pc_doubtful": doubtful, "pc_mended": pc_2d.remediated, "covariance_coarse": coarse}
     for name, raised in flags.items():

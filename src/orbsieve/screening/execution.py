@@ -4,7 +4,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from importlib import import_module
 from operator import call
@@ -17,11 +16,11 @@ from orbsieve.screening.following import settle
 from orbsieve.screening.job import Findings, Job, Pieces, Plan, chained, summed
 from orbsieve.support.progress import Progress, silent
 from orbsieve.support.tasks import (
-    IN_LINE,
     cluster_slots,
     core_count,
     cores_per_task,
     map_ahead,
+    pool_or_in_line,
     run_tasks,
     thread_pool,
 )
@@ -94,7 +93,7 @@ def run_slices(job: Job, execution: Execution) -> Iterator[tuple[Slice, Findings
 
 def screen_slice(job: Job, span: Slice, threads: int | None = None) -> Findings:
     """One slice by itself, on this machine."""
-    with _pool(threads) as pool:
+    with pool_or_in_line(threads) as pool:
         plan = _plan(job, pool, span)
         whole, cut, funnel = _together(list(pool.map(call, plan.tasks)))
     return Findings(chained([whole, settle(job, cut, span)]), summed([plan.funnel, funnel]))
@@ -117,7 +116,7 @@ def _run_here(job: Job, slices: Sequence[Slice], execution: Execution) -> Iterat
     """The next slice is planned while this one's tasks run, so that no thread waits for it."""
     threads = execution.threads or core_count()
     ahead = _TASKS_AHEAD_PER_THREAD * threads if threads > 1 else 0
-    with _pool(threads) as pool, _pool(min(threads, 2)) as planner:
+    with pool_or_in_line(threads) as pool, pool_or_in_line(min(threads, 2)) as planner:
         plans = map_ahead(planner, partial(_plan, job, pool), slices, int(threads > 1))
         tasks = (
             (span, plan, number)
@@ -125,10 +124,6 @@ def _run_here(job: Job, slices: Sequence[Slice], execution: Execution) -> Iterat
             for number in range(len(plan.tasks))
         )
         yield from map_ahead(pool, _run_task, tasks, ahead)
-
-
-def _pool(threads: int | None) -> AbstractContextManager[Executor]:
-    return nullcontext(IN_LINE) if threads == 1 else thread_pool(threads)
 
 
 def _run_task(task: tuple[Slice, Plan, int]) -> _Part:

@@ -8,7 +8,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import cycle
 from typing import Any, TypeVar
 
@@ -54,6 +54,10 @@ def thread_pool(threads: int | None) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def pool_or_in_line(threads: int | None) -> AbstractContextManager[Executor]:
+    return nullcontext(IN_LINE) if threads == 1 else thread_pool(threads)
 
 
 def map_on_threads(

@@ -72,15 +72,15 @@ def sample_positions(
 ) -> None:
     """Fill `out[:3, k]` with the position at `times_s[k]`, five times faster than one by one.
 
-    The times lie within one span.
+    The times ascend.
     """
-    if not is_tabulated(motion, index):
-        leg = _leg_at(motion, index, times_s[0] if len(times_s) else 0.0)
-        sample_orbit(motion.propagator, leg, times_s, out, scratch)
-        return
-    row = index - _listed(motion)
+    if len(times_s) and not is_tabulated(motion, index):
+        leg = _leg_at(motion, index, times_s[0])
+        if leg == _leg_at(motion, index, times_s[-1]):
+            sample_orbit(motion.propagator, leg, times_s, out, scratch)
+            return
     for k in range(len(times_s)):
-        out[0, k], out[1, k], out[2, k] = table_state(motion.tables, row, times_s[k])[0]
+        out[0, k], out[1, k], out[2, k] = position_km(motion, index, times_s[k])
 
 
 def evaluate(motion: Motion, indices: Ints, times_s: Floats) -> tuple[Floats, Ints]:

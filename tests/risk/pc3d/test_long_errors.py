@@ -5,7 +5,7 @@ import pytest
 
 from orbsieve.earth.constants import MU_KM3_S2
 from orbsieve.risk.pc3d.integral import expected_entries
-from orbsieve.risk.pc3d.orbit import Orbits, set_orbit
+from orbsieve.risk.pc3d.orbit import ORBITS, set_orbit
 from orbsieve.risk.pc3d.point import _mean_speed
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
@@ -76,7 +76,10 @@ def test_the_mean_speed_of_a_gaussian(seed):
 def test_the_time_integral_finds_a_pass_far_from_its_start(tilt_deg, before_deg):
     def entries(along_km):
         pair = on_circle(0.0, along_km + 10), on_circle(np.radians(tilt_deg), along_km - 10)
-        states, orbits = np.array([np.concatenate(each) for each in pair]), Orbits.empty()
+        states, orbits = (
+            np.array([np.concatenate(each) for each in pair]),
+            np.zeros(1, ORBITS).view(np.recarray)[0],
+        )
         covariances = ric_covariances(np.tile([0.4, 0.4, 45, 0.3, 0.3], (2, 1)), states)
         for side in range(2):
             set_orbit(orbits, side, states[side], covariances[side], True)

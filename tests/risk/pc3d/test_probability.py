@@ -11,7 +11,7 @@ from risk.encounters import (
 
 from orbsieve.earth.frames import for_states, ric_axes
 from orbsieve.risk.pc2d.probability import probability_2d
-from orbsieve.risk.pc3d.orbit import Orbits, linearise, set_orbit
+from orbsieve.risk.pc3d.orbit import ORBITS, linearise, set_orbit
 from orbsieve.risk.pc3d.probability import probability_3d
 
 
@@ -44,7 +44,7 @@ def sampled(states, sigmas_km, count):
 def test_the_orbit_follows_two_body_motion(state):
     state = np.array(state, dtype=float)
     covariance = covariance_ric(state, 0.01, 0.1, 0.02)
-    orbits = Orbits.empty()
+    orbits = np.zeros(1, ORBITS).view(np.recarray)[0]
     assert set_orbit(orbits, 0, state, covariance, True)
     np.testing.assert_allclose(np.ravel(linearise(orbits, 0, 0.0)), state, rtol=0, atol=1e-6)
     in_ric = for_states(ric_axes(state)) @ orbits.slopes[0].T

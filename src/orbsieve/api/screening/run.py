@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
+
+import polars as pl
 
 from orbsieve.api.arguments import check_threads
 from orbsieve.api.compile import compile_for
@@ -23,6 +25,7 @@ from orbsieve.screening.pipeline import stream_conjunctions
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import OptionError
+from orbsieve.support.tasks import map_ahead, pool_or_in_line
 from orbsieve.support.times import Window
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -108,15 +111,20 @@ def collect(
     threads: int | None,
 ) -> Screening:
     """Assess and cut each batch as it comes. The last one's job holds for them all."""
-    table, funnel, assessor = None, Counter[str](), None
-    for job, (encounters, counted) in batches:
-        if table is None:
-            stacks = Stacks.of(catalog, job.trajectories)
-            table = EventTable(settings.selection, stacks, keep_all=bool(settings.track))
-        if assessor is None or assessor.job is not job:
-            assessor = _assessor(catalog, job, settings)
-        table.add(assessor.events(encounters, check_threads(threads)))
-        funnel.update(counted)
+    table, funnel, threads = None, Counter[str](), check_threads(threads)
+    assessor = lru_cache(1)(lambda job: _assessor(catalog, job, settings))
+
+    def assess(batch: tuple[Job, Findings]) -> tuple[Job, pl.DataFrame, Counter[str]]:
+        job, (encounters, counted) = batch
+        return job, assessor(job).events(encounters, threads), counted
+
+    with pool_or_in_line(min(threads, 2)) as pool:  # parts of an assessment take only one core
+        for job, events, counted in map_ahead(pool, assess, batches, int(threads > 1)):
+            if table is None:
+                stacks = Stacks.of(catalog, job.trajectories)
+                table = EventTable(settings.selection, stacks, keep_all=bool(settings.track))
+            table.add(events)
+            funnel.update(counted)
     assert table is not None  # the last batch always comes
     table.close()
     catalog = catalog.following(job.trajectories.timeline)

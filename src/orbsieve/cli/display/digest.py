@@ -1,5 +1,7 @@
 """A screening on the terminal: what was screened, the events that matter, and what changed."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from orbsieve.api.screening.result import Screening
@@ -25,11 +27,17 @@ _COLUMNS = (
 )
 
 
-def print_digest(result: Screening, verbose: bool) -> None:
+class Leading(NamedTuple):
+    rows: pl.DataFrame  # the riskiest encounters of each kind
+    counts: pl.DataFrame  # of all, by kind and level
+    docked: int  # pairs
+
+
+def print_digest(result: Screening, leading: Leading, verbose: bool) -> None:
     summary, listing = result.summary, EventList()
     _print_question(result)
     say()
-    shown = _print_events(result, listing)
+    shown = _print_events(result, leading, listing)
     if result.tracked:
         from orbsieve.cli.display.changes import print_changes
 
@@ -58,9 +66,9 @@ def _print_question(result: Screening) -> None:
     say(f"{window}, {summary_text.reach(settings)}.")
 
 
-def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
+def _print_events(result: Screening, head: Leading, listing: EventList) -> pl.DataFrame:
     """Passes and slow pairs are listed apart, so that neither crowds out the other."""
-    summary, (leading, kept, docked) = result.summary, _leading(result)
+    summary, (leading, kept, docked) = result.summary, head
     found = sum(summary["levels"].values())
     if found:
         say(f"{counted(found, 'encounter')}: {level_counts(summary['levels'])}.")
@@ -95,8 +103,7 @@ def _print_events(result: Screening, listing: EventList) -> pl.DataFrame:
     return pl.concat(shown)
 
 
-def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
-    """The riskiest encounters of each kind; how many of each kind and level; the docked pairs."""
+def leading_rows(result: Screening) -> Leading:
     rows = result._table.scan().select(_COLUMNS)
     pc = best_pc(rows.collect_schema()).fill_null(0)
     by_level = rows.filter(_ALONE).group_by("kind", "level")
@@ -108,7 +115,7 @@ def _leading(result: Screening) -> tuple[pl.DataFrame, pl.DataFrame, int]:
     counts = encounters(of_stacks).group_by("kind", "level").len()
     counts = pl.concat([groups.drop("best_pc"), counts])
     leading = encounters(few.sort("tca", "id_1", "id_2"))
-    return leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique()
+    return Leading(leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique())
 
 
 def _with_statuses(events: pl.DataFrame, result: Screening) -> pl.DataFrame:

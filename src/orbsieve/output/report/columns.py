@@ -29,27 +29,25 @@ ALTITUDE_KM = pl.col("altitude_km").round().clip(lower_bound=0)
 
 def list_objects(rows: pl.DataFrame, events: pl.DataFrame) -> pl.DataFrame:
     """Each object of the rows, in order of id, with its name, its epoch and its count of events."""
-    members = rows.filter(pl.col("stack").is_not_null())
-    sides = [
-        table.lazy()
-        .group_by(id=f"id_{side}")
-        .agg(
-            name=pl.first(f"name_{side}"),
-            tca=pl.first("tca"),
-            age_days=pl.first(f"age_{side}_days"),
-            events=pl.len() * weight,
+    ids = np.concatenate([rows["id_1"].to_numpy(), rows["id_2"].to_numpy()])
+    firsts = pl.Series(ids).arg_unique().to_numpy()
+    sides = (
+        rows[at].select(
+            id=f"id_{side}",
+            name=pl.col(f"name_{side}").fill_null(""),
+            epoch_ms=pl.col("tca").dt.epoch("ms") - pl.col(f"age_{side}_days") * 86_400_000,
         )
-        for table, weight in ((events, 1), (members, 0))
-        for side in (1, 2)
-    ]
-    once = (
-        pl.concat(sides).group_by("id").agg(pl.first("name", "tca", "age_days"), pl.sum("events"))
+        for side, at in (
+            (1, firsts[firsts < len(rows)]),
+            (2, firsts[firsts >= len(rows)] - len(rows)),
+        )
     )
-    epoch_ms = pl.col("tca").dt.epoch("ms") - pl.col("age_days") * 86_400_000
+    counts = pl.concat([events["id_1"], events["id_2"]]).alias("id").value_counts(name="events")
     return (
-        once.select("id", pl.col("name").fill_null(""), "events", epoch_ms=epoch_ms)
+        pl.concat(sides)
+        .join(counts, "id", "left")
+        .with_columns(pl.col("events").fill_null(0))
         .sort("id")
-        .collect()
     )
 
 
@@ -124,8 +122,8 @@ def _long_encounters(events: pl.DataFrame) -> Columns:
 
 
 def _direction(component: str, length: str) -> pl.Expr:
-    cosine = (pl.col(component) / pl.col(length)).fill_nan(0).fill_null(0).clip(-1, 1)
-    return (cosine * UNIT).round().cast(pl.Int16)
+    cosine = (pl.col(component) / pl.col(length)).cast(pl.Float32).clip(-1, 1)
+    return (cosine * UNIT).round().cast(pl.Int16, strict=False).fill_null(0)
 
 
 def _seconds_from_tca(name: str) -> pl.Expr:

@@ -6,7 +6,7 @@ cross-track axes at time zero, where no orbit is singular.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,28 +22,25 @@ from orbsieve.risk.pc3d.elements import (
     in_plane,
     plus,
 )
-from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.arrays import Floats
 
 JITTER = 1e-13  # of each variance: it keeps rounding from making a singular covariance indefinite
 
+ORBITS = np.dtype(
+    [
+        ("mean", np.float64, (2, 6)),
+        ("root", np.float64, (2, 6, 6)),
+        ("axes", np.float64, (2, 3, 3)),  # radial, in-track and cross-track, as inertial rows
+        ("errors", np.float64, (2, 6)),  # those about which the orbits are linearised
+        ("slopes", np.float64, (2, 6, 6)),  # of the inertial state, by each error
+        ("counts", np.int64, (2,)),  # of the errors: 3 for a covariance of the position alone
+    ]
+)
+"""Room for one encounter. The first index is the object, the second its independent errors.
 
-class Orbits(NamedTuple):
-    """Room for one encounter. The first index is the object, the second its independent errors.
-
-    An object's elements are `mean + errors @ root`, for standard normal errors.
-    """
-
-    mean: Floats
-    root: Floats
-    axes: Floats  # radial, in-track and cross-track, as inertial rows
-    errors: Floats  # those about which the orbits are linearised
-    slopes: Floats  # of the inertial state, by each error
-    counts: Ints  # of the errors: 3 if a covariance is of the position alone, or else 6
-
-    @classmethod
-    def empty(cls) -> "Orbits":
-        shapes = (2, 6), (2, 6, 6), (2, 3, 3), (2, 6), (2, 6, 6)
-        return cls._make([*map(np.zeros, shapes), np.full(2, 6)])
+An object's elements are `mean + errors @ root`, for standard normal errors.
+"""
+Orbits = Any  # a record of that type
 
 
 @kernel

@@ -16,9 +16,9 @@ from orbsieve.risk.pc2d.plane import body_of, inertial_product
 from orbsieve.risk.pc2d.probability import plain_arrays
 from orbsieve.risk.pc3d.brief import brief_probability, crossing_share
 from orbsieve.risk.pc3d.integral import chance_inside, expected_entries
-from orbsieve.risk.pc3d.orbit import Orbits, period_s, set_orbit
+from orbsieve.risk.pc3d.orbit import ORBITS, period_s, set_orbit
 from orbsieve.risk.uncertainty.remediation import remediate
-from orbsieve.support.arrays import Bools, Floats
+from orbsieve.support.arrays import Bools, Floats, Records
 
 REACH_SIGMAS = 8.0
 BRIEF_ORBITS = 0.25  # an encounter that is over by then cannot resume at the opposite node
@@ -51,7 +51,17 @@ def probability_3d(
         radii, spans = plain_arrays(radii_km[rows], spans_s[rows])
         out, indefinite = np.full((2, len(covariances)), np.nan), np.zeros(len(covariances), bool)
         if len(covariances):  # or the kernel would be compiled for nothing
-            _fill(pairs, matrices, radii, spans, in_ric, shortcut, Orbits.empty(), out, indefinite)
+            _fill(
+                pairs,
+                matrices,
+                radii,
+                spans,
+                in_ric,
+                shortcut,
+                np.zeros(1, ORBITS),
+                out,
+                indefinite,
+            )
         return out, indefinite
 
     found, indefinite = run(slice(None), covariances)
@@ -92,10 +102,11 @@ def _fill(
     spans_s: Floats,
     in_ric: bool,
     shortcut: bool,
-    orbits: Orbits,
+    room: Records,
     out: Floats,
     indefinite: Bools,
 ) -> None:
+    orbits = room[0]
     for row in range(len(states)):
         for side in range(2):
             if not set_orbit(orbits, side, states[row, side], covariances[row, side], in_ric):

@@ -11,7 +11,7 @@ from orbsieve.risk.pc3d.overlap import Overlap, velocity_at
 from orbsieve.risk.pc3d.point import SMALL_SPHERE
 
 WINDOW_SIGMAS = 5.0
-FEW_NODES, MANY_NODES = 14, 24  # along each angle, for a sphere below and above the least sigma
+NODES = 8, 14, 24  # along each angle, for a sphere below half the least sigma, below it, and above
 _ROOT_TAU = math.sqrt(2 * math.pi)
 
 
@@ -41,7 +41,7 @@ def _over_sphere(overlap: Overlap, radius_km: float, inside: bool) -> float:
     than the sphere is resolved as well as a wide one.
     """
     (mean_x, mean_y, mean_z), (sigma_x, sigma_y, sigma_z) = overlap.position_km, overlap.sigmas_km
-    count = FEW_NODES if radius_km < sigma_x else MANY_NODES
+    count = NODES[(radius_km > sigma_x / 2) + (radius_km > sigma_x)]
     first_polar, polar_step = _angles(mean_x, sigma_x, radius_km, count)
     total = 0.0
     for ring in range(count):

@@ -48,7 +48,7 @@ class _Side(NamedTuple):
     root_p: float  # in √km
     axis_km: float
     slope: float
-    radius_km: float  # of the hard body
+    radius_km: float  # of the hard body; NaN if the object is blind, so that nothing bounds it
     is_steady: float  # 1 or 0
 
 
@@ -89,10 +89,10 @@ def sides_of(arcs: Arcs, bodies: Records) -> Singles:
         arc.node_rate,
         arc.tilt_error,
     )
-    body = (bodies[name] for name in ("axis_km", "slope", "radius_km", "is_steady"))
-    return np.column_stack([bodies["whole"], *plane, arc.inverse_p**-0.5, *body]).astype(
-        np.float32, order="C"
-    )
+    radius_km = np.where(bodies["is_blind"], np.nan, bodies["radius_km"])
+    body = bodies["axis_km"], bodies["slope"], radius_km, bodies["is_steady"]
+    rows = np.column_stack([bodies["whole"], *plane, arc.inverse_p**-0.5, *body])
+    return rows.astype(np.float32, order="C")
 
 
 @kernel
@@ -151,7 +151,8 @@ def find_peaks(lanes: Lanes) -> None:
 
 @kernel
 def may_reach(lanes: Lanes, lane: int, limit: float) -> bool:
-    return not lanes.peak[0, lane] < limit
+    a, b = _sides(lanes, lane)
+    return not lanes.peak[0, lane] < limit or math.isnan(a.radius_km + b.radius_km)
 
 
 @kernel

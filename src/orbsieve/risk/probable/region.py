@@ -2,8 +2,9 @@
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from orbsieve.risk.probable.envelope import envelope_of
 from orbsieve.risk.probable.errors import Errors, errors_of
 from orbsieve.risk.probable.pair_reach import OBLATE, sides_of
 from orbsieve.risk.probable.search import Task, find_minima
+from orbsieve.risk.probable.separations import Room
 from orbsieve.risk.probable.tabulated import tabulated_sigmas_km
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.screening.encounters import TICK_S, pair_keys
@@ -91,7 +93,7 @@ class Probable:
             sift.Tables(
                 by_arc, sides_of(arcs, envelope.bodies), float(arcs.origin_s), envelope, self.limit
             ),
-            Task(trajectories.motion, envelope, lives_s, self.limit, self.threshold_km),
+            partial(Task, trajectories.motion, envelope, lives_s, self.limit, self.threshold_km),
         )
 
     def _errors_of(self, arcs: Arcs) -> Errors:
@@ -105,7 +107,7 @@ def _slice_key(arcs: Arcs) -> tuple[float, bytes]:
 @dataclass(frozen=True, eq=False)
 class _Finder:
     tables: sift.Tables
-    task: Task
+    task: Callable[[Room], Task]
 
     def sift(self, stack: Records, depth: int) -> int:
         return sift.sift(self.tables, stack, depth)
@@ -116,7 +118,7 @@ class _Finder:
         found, count = with_room(
             2 * len(candidates) + 4096,
             lambda room: np.empty(room, ENCOUNTER),
-            lambda out: find_minima(self.task, candidates, passages, out),
+            lambda out: find_minima(self.task(Room.empty()), candidates, passages, out),
         )
         return found[:count].copy()
 

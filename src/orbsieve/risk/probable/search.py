@@ -16,6 +16,7 @@ from orbsieve.risk.minima import Pair, distance_km, is_ripple, refined, sampling
 from orbsieve.risk.probable.bound import Orbit, lingers, probability_bound, turn_rate
 from orbsieve.risk.probable.dilution import ORBITS
 from orbsieve.risk.probable.envelope import Envelope, covers, extent_during
+from orbsieve.risk.probable.separations import RUN, Room, fill_run, polished
 from orbsieve.screening.search import TOLERANCE_KM
 from orbsieve.support.arrays import Floats, Records
 from orbsieve.trajectory.motion import Motion, state
@@ -23,9 +24,11 @@ from orbsieve.trajectory.motion import Motion, state
 ONE_PASS_RAD = 0.7  # of the orbit: a shorter candidate is beside a single node
 SCANNED_TURNS = 0.6  # each way from a slow candidate: the minima that are judged with it
 NEWTON_ROUNDS, SETTLED_S = 8, 0.05
-POLISH_S = 0.5
 BRIEF_S = 20.0  # a step of Newton's that is likely to be the last
 BESIDE_MINIMUM = 3.0  # by which a bound may be lower at the nearest sample
+
+Minimum = tuple[float, float]  # its time and its distance
+_NONE, _UNKNOWN = (math.inf, math.inf), (math.nan, math.nan)
 
 
 class Task(NamedTuple):
@@ -34,6 +37,7 @@ class Task(NamedTuple):
     lives_s: Floats  # by arc: the unbroken stretch of time in which its object exists
     limit: float
     threshold_km: float
+    room: Room
 
 
 class _Arcs(NamedTuple):
@@ -67,10 +71,9 @@ def find_minima(task: Task, candidates: Records, passages: Records, found: Recor
         to_s = min(task.lives_s[one, 1], task.lives_s[two, 1])
         pair = Pair(signed(candidate["first"]), signed(candidate["second"]), 0.0, from_s, to_s)
         start_s, end_s = candidate["start_s"], candidate["end_s"]
-        tca_s = _brief_pass_s(task, arcs, pair, start_s, end_s)
-        if math.isfinite(tca_s):
-            count = _add(task.motion, pair, tca_s, found, count)
-        elif math.isnan(tca_s):
+        minimum = _brief_pass(task, arcs, pair, start_s, end_s)
+        count = _add(pair, minimum, found, count)
+        if math.isnan(minimum[0]):
             turn_s = math.tau * math.sqrt(a["axis_km"] ** 3 / MU_KM3_S2)
             start_s = max(start_s - SCANNED_TURNS * turn_s, from_s)
             end_s = min(end_s + SCANNED_TURNS * turn_s, to_s)
@@ -83,15 +86,15 @@ def find_minima(task: Task, candidates: Records, passages: Records, found: Recor
 
 
 @routine
-def _brief_pass_s(task: Task, arcs: _Arcs, pair: Pair, start_s: float, end_s: float) -> float:
-    """The closest approach; infinite if it cannot reach the limit, NaN if it takes sampling."""
+def _brief_pass(task: Task, arcs: _Arcs, pair: Pair, start_s: float, end_s: float) -> Minimum:
+    """None if it cannot reach the limit, and unknown if it takes sampling."""
     middle_s = 0.5 * (start_s + end_s)
     one, two = _orbits(task, arcs, pair, middle_s, False)
     if not (end_s - start_s) * turn_rate(one.position) < ONE_PASS_RAD:
-        return math.nan
+        return _UNKNOWN
     if not arcs.is_blind and probability_bound(one, two, arcs.radius_km, False) < task.limit:
-        return math.inf
-    return math.nan if lingers(one, two) else _closest_s(task.motion, pair, middle_s, one, two)
+        return _NONE
+    return _UNKNOWN if lingers(one, two) else _closest(task, pair, middle_s, one, two)
 
 
 @routine
@@ -116,31 +119,21 @@ def _gravity(position: Vector) -> Vector:
 
 
 @routine
-def _closest_s(motion: Motion, pair: Pair, time_s: float, one: Orbit, two: Orbit) -> float:
-    """NaN if Newton's method does not settle."""
+def _closest(task: Task, pair: Pair, time_s: float, one: Orbit, two: Orbit) -> Minimum:
+    """Unknown if Newton's method does not settle."""
+    motion = task.motion
     p, v, q, w = one.position, one.velocity, two.position, two.velocity
     for _ in range(NEWTON_ROUNDS):
         apart, moving, tide = subtract(q, p), subtract(w, v), subtract(_gravity(q), _gravity(p))
         wanted_s = time_s - dot(apart, moving) / (dot(moving, moving) + dot(apart, tide))
         before_s, time_s = time_s, min(max(wanted_s, pair.from_s), pair.to_s)
-        if not abs(time_s - before_s) > SETTLED_S:
-            return _polished_s(motion, pair, time_s)
-        if abs(time_s - before_s) < BRIEF_S and pair.from_s < time_s < pair.to_s:
-            polished_s = _polished_s(motion, pair, time_s)
-            if 0 < abs(polished_s - time_s) < SETTLED_S:
-                return polished_s
+        step_s = abs(time_s - before_s)
+        if not step_s > BRIEF_S:
+            minimum = polished(motion, pair, time_s, task.room)
+            if not step_s > SETTLED_S or 0 < abs(minimum[0] - time_s) < SETTLED_S:
+                return minimum if minimum[1] < math.inf else _UNKNOWN
         (p, v), (q, w) = state(motion, pair.first, time_s), state(motion, pair.second, time_s)
-    return math.nan
-
-
-@routine
-def _polished_s(motion: Motion, pair: Pair, time_s: float) -> float:
-    """By positions alone, and so sharply that two ways to one minimum give one time."""
-    before = distance_km(motion, pair, time_s - POLISH_S) ** 2
-    here = distance_km(motion, pair, time_s) ** 2
-    after = distance_km(motion, pair, time_s + POLISH_S) ** 2
-    change_s = 0.5 * POLISH_S * (before - after) / (before - 2 * here + after)
-    return time_s + change_s if abs(change_s) < POLISH_S else time_s
+    return _UNKNOWN
 
 
 @routine
@@ -160,36 +153,37 @@ def _scan(
     while before_km < here_km and not stretch.resumes:
         sample, here_km = sample - 1, before_km
         before_km = distance_km(motion, pair, (sample - 1) * step_s)
-    was_near = False
+    was_near, first = False, sample
     while sample <= last or here_km < before_km:
-        after_km = distance_km(motion, pair, (sample + 1) * step_s)
+        if (sample - first) % RUN == 0:
+            fill_run(motion, pair, sample + 1, task.room)
+        after_km = task.room.run_km[(sample - first) % RUN]
         is_near = max(here_km, after_km) <= task.threshold_km
         if is_near and not was_near:
-            count = _add(motion, pair, sample * step_s, found, count)
+            count = _add(pair, (sample * step_s, here_km), found, count)
         elif not (is_near or was_near) and here_km < before_km and here_km <= after_km:
-            time_s = _judged_s(task, arcs, pair, sample, stretch.turn_s)
-            count = count if math.isnan(time_s) else _add(motion, pair, time_s, found, count)
+            count = _add(pair, _judged(task, arcs, pair, sample, stretch.turn_s), found, count)
         sample, before_km, here_km, was_near = sample + 1, here_km, after_km, is_near
     return count, min(sample * step_s, pair.to_s)
 
 
 @routine
-def _judged_s(task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float) -> float:
-    """The minimum beside a sample; NaN if it is only a ripple, or cannot reach the limit."""
+def _judged(task: Task, arcs: _Arcs, pair: Pair, sample: int, turn_s: float) -> Minimum:
+    """The minimum beside a sample; none if it is only a ripple, or cannot reach the limit."""
     motion, time_s = task.motion, sample * pair.step_s
     is_bounded = covers(task.envelope, time_s) and not arcs.is_blind
     limit = task.limit if is_bounded else 0.0
     bound = _bound_at(task, arcs, pair, time_s) * BESIDE_MINIMUM
     if bound * ORBITS < limit or is_ripple(motion, pair, sample):
-        return math.nan
+        return _NONE
     if _rises_for_long(motion, pair, time_s, turn_s) or _rises_for_long(
         motion, pair, time_s, -turn_s
     ):
         limit /= ORBITS
     if bound < limit:
-        return math.nan
-    time_s = _polished_s(motion, pair, refined(motion, pair, time_s)[0])
-    return math.nan if _bound_at(task, arcs, pair, time_s) < limit else time_s
+        return _NONE
+    minimum = polished(motion, pair, refined(motion, pair, time_s)[0], task.room)
+    return _NONE if _bound_at(task, arcs, pair, minimum[0]) < limit else minimum
 
 
 @routine
@@ -211,12 +205,12 @@ def _rises_for_long(motion: Motion, pair: Pair, time_s: float, turn_s: float) ->
 
 
 @kernel
-def _add(motion: Motion, pair: Pair, time_s: float, found: Records, count: int) -> int:
-    """As an encounter of no length."""
-    miss_km = distance_km(motion, pair, time_s)
+def _add(pair: Pair, minimum: Minimum, found: Records, count: int) -> int:
+    """As an encounter of no length, if it is one."""
+    time_s, miss_km = minimum
     if count < len(found):
-        minimum = found[count]
-        minimum["first"], minimum["second"] = min(pair[0], pair[1]), max(pair[0], pair[1])
-        minimum["entry_s"] = minimum["exit_s"] = minimum["tca_s"] = time_s
-        minimum["miss_km"] = miss_km
+        record = found[count]
+        record["first"], record["second"] = min(pair[0], pair[1]), max(pair[0], pair[1])
+        record["entry_s"] = record["exit_s"] = record["tca_s"] = time_s
+        record["miss_km"] = miss_km
     return count + (miss_km < math.inf)

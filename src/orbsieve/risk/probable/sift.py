@@ -21,7 +21,7 @@ from orbsieve.risk.probable.pair_reach import (
     put_extent,
     reach_of,
 )
-from orbsieve.support.arrays import Records, Singles
+from orbsieve.support.arrays import Ints, Records, Singles
 from orbsieve.support.times import DAY_S
 
 PAD_TURNS = 0.5  # between a collision and its closest approach
@@ -42,6 +42,7 @@ class Tables(NamedTuple):
 
 class _Room(NamedTuple):
     reaches: Records
+    firsts: Ints  # on the stack, of the passages in each of their lanes
     steps: Records
     widened: Singles  # [side, lane, field of Arc]
     waiting: Records  # the passages in the steps' lanes
@@ -50,46 +51,72 @@ class _Room(NamedTuple):
 def sift(tables: Tables, stack: Records, depth: int) -> int:
     """Keep, at the bottom of the stack, what is left of its passages. Returns their number."""
     widened, waiting = np.zeros((2, LANES, FIELDS), np.float32), np.empty(LANES, PASSAGE)
-    room = _Room(np.zeros(1, pair_reach.LANES), np.zeros(1, STEPS), widened, waiting)
+    room = _Room(
+        np.zeros(1, pair_reach.LANES),
+        np.empty(PAIRS + 1, np.int64),
+        np.zeros(1, STEPS),
+        widened,
+        waiting,
+    )
     return _sift(tables, stack, depth, room)
 
 
 @compiled
 def _sift(tables: Tables, stack: Records, depth: int, room: _Room) -> int:
-    reaches, bodies, kept, used = room.reaches[0], tables.envelope.bodies, 0, 0
-    for first in range(0, depth, PAIRS):
-        passages = stack[first : min(first + PAIRS, depth)]
-        _load_pairs(tables, passages, reaches)
+    reaches, bodies, kept, used, done = room.reaches[0], tables.envelope.bodies, 0, 0, 0
+    while done < depth:
+        count = _share_out(stack, done, depth, room.firsts)
+        _load_pairs(tables, stack, room.firsts[:count], reaches)
         find_peaks(reaches)
-        for lane, passage in enumerate(passages):
-            one, two = bodies[unsigned(passage["first"])], bodies[unsigned(passage["second"])]
-            if one["is_blind"] or two["is_blind"]:
-                stack[kept], kept = passage, kept + 1
-            elif may_reach(reaches, lane, tables.limit):
-                _load_step(tables, passage, reach_of(reaches, lane, tables.limit), room, used)
-                used += 1
-            if used == LANES or first + lane == depth - 1:
-                kept, used = _keep_what_is_left(room, used, stack, kept), 0
-    return kept
+        for lane in range(count):
+            if not may_reach(reaches, lane, tables.limit):
+                continue
+            reach = reach_of(reaches, lane, tables.limit)
+            for passage in stack[room.firsts[lane] : room.firsts[lane + 1]]:
+                if bodies[passage["first"]]["is_blind"] or bodies[passage["second"]]["is_blind"]:
+                    stack[kept], kept = passage, kept + 1
+                    continue
+                _load_step(tables, passage, reach, room, used)
+                if (used := used + 1) == LANES:
+                    kept, used = _keep_what_is_left(room, used, stack, kept), 0
+        done = room.firsts[count]
+    return _keep_what_is_left(room, used, stack, kept)
 
 
 @kernel
-def _load_pairs(tables: Tables, passages: Records, reaches: Any) -> None:
+def _share_out(stack: Records, at: int, depth: int, firsts: Ints) -> int:
+    """Where each lane's passages begin, and how many lanes: a pair's two nodes share one."""
+    count, last = 0, stack[at]
+    firsts[0] = at
+    while count < PAIRS and at < depth:
+        at += 1
+        passage = stack[unsigned(min(at, depth - 1))]
+        is_same = (passage["first"] == last["first"]) & (passage["second"] == last["second"])
+        is_same &= (passage["start_s"] == last["start_s"]) & (passage["end_s"] == last["end_s"])
+        firsts[unsigned(count + 1)], last = at, passage
+        count += (not is_same) | (at == depth)
+    return count
+
+
+@kernel
+def _load_pairs(tables: Tables, stack: Records, firsts: Ints, reaches: Any) -> None:
     """With the errors of any time at which the closest approach may lie."""
-    for lane, passage in enumerate(passages):
+    for lane, first in enumerate(firsts):
+        passage = stack[unsigned(first)]
         start_s, end_s = max(passage["start_s"], -_HALF_DAY_S), min(passage["end_s"], _HALF_DAY_S)
         reaches.arcs[0, lane], reaches.arcs[1, lane] = passage["first"], passage["second"]
         reaches.stretch_s[0, lane] = HALF * (end_s + start_s)
         reaches.stretch_s[1, lane] = HALF * (end_s - start_s)
     gather(reaches, tables.sides)
-    for lane, passage in enumerate(passages):
+    for lane, first in enumerate(firsts):
+        passage = stack[unsigned(first)]
         if passage["end_s"] < math.inf:
-            first, second = unsigned(passage["first"]), unsigned(passage["second"])
-            rate = min(abs(tables.by_arc[first, _RATE]), abs(tables.by_arc[second, _RATE]))
+            one, two = unsigned(passage["first"]), unsigned(passage["second"])
+            rate = min(abs(tables.by_arc[one, _RATE]), abs(tables.by_arc[two, _RATE]))
             from_s = tables.origin_s + passage["start_s"] - math.tau * PAD_TURNS / rate
             to_s = tables.origin_s + passage["end_s"] + math.tau * PAD_TURNS / rate
-            put_extent(reaches.a, lane, extent_during(tables.envelope, first, from_s, to_s))
-            put_extent(reaches.b, lane, extent_during(tables.envelope, second, from_s, to_s))
+            put_extent(reaches.a, lane, extent_during(tables.envelope, one, from_s, to_s))
+            put_extent(reaches.b, lane, extent_during(tables.envelope, two, from_s, to_s))
 
 
 @kernel
