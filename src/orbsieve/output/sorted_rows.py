@@ -14,7 +14,7 @@ from orbsieve.output.block_file import BlockFile
 ROWS_IN_MEMORY = 1 << 19
 _RUNS_IN_MEMORY = 4  # until the first is written; from then on, one
 _ROWS_PER_BLOCK = 1 << 12
-_BLOCKS_PER_BATCH = 32
+_BLOCKS_PER_BATCH = 16
 _MARK = "sorted_rows_mark"
 
 
@@ -73,6 +73,16 @@ class SortedRows:
             if (left := left - len(batch)) <= 0:
                 return
 
+    def unsorted(self, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
+        """These columns of all rows, in no order, as one frame or more."""
+        if not self.on_disk or len(self) < self._spilled:
+            yield from (batch.select(columns) for batch in self.batches())
+            return
+        numbers = range(len(self._blocks))
+        for first in numbers[::_BLOCKS_PER_BATCH]:
+            rows = self._blocks.read(numbers[first : first + _BLOCKS_PER_BATCH], columns)
+            yield self._with_blanks(rows, columns)
+
     def scan(self) -> pl.LazyFrame:
         """All rows in no order, for queries that Polars can stream."""
         if not self.on_disk:
@@ -84,12 +94,7 @@ class SortedRows:
         ) -> Iterator[pl.DataFrame]:
             names = [*(columns or ()), *([] if wanted is None else wanted.meta.root_names())]
             names = list(dict.fromkeys(names) if columns else self._schema)
-            numbers = range(len(self._blocks))
-            groups = (
-                numbers[first : first + _BLOCKS_PER_BATCH] for first in numbers[::_BLOCKS_PER_BATCH]
-            )
-            frames = (self._with_blanks(self._blocks.read(group, names), names) for group in groups)
-            for frame in self.batches() if len(self) < self._spilled else frames:
+            for frame in self.unsorted(names):
                 kept = frame if wanted is None else frame.filter(wanted)
                 yield kept.select(columns or pl.all())
 

@@ -1,7 +1,7 @@
 """A screening's rows: cut as they come, sorted in the end, and on disk if they are many."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -50,6 +50,10 @@ class EventTable:
     def batches(self) -> Iterator[pl.DataFrame]:
         """All rows in order, as one frame or more."""
         return (batch.drop(_INDICES) for batch in self._rows.batches())
+
+    def unsorted(self, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
+        """These columns of all rows, as one frame or more."""
+        return self._rows.unsorted(columns)
 
     def scan(self) -> pl.LazyFrame:
         """All rows in no order, with the objects' indices. Collect with the streaming engine."""

@@ -16,14 +16,19 @@ SHOWN_SLOW = SHOWN_ENDINGS = 3
 
 _ALONE = pl.col("stack").is_null() & ~pl.col("docked")
 _COLUMNS = (
-    "^(id|name)_[12]$",
-    "^(pc|level).*$",
-    "tca",
-    "miss_km",
-    "speed_km_s",
-    "kind",
-    "stack",
-    "docked",
+    *(
+        "id_1",
+        "id_2",
+        "name_1",
+        "name_2",
+        "tca",
+        "miss_km",
+        "speed_km_s",
+        "kind",
+        "stack",
+        "docked",
+    ),
+    *("pc_max", "pc", "pc_doubtful", "pc_3d", "pc_mended", "pc_total", "level", "level_basis"),
 )
 
 
@@ -104,16 +109,21 @@ def _print_events(result: Screening, head: Leading, listing: EventList) -> pl.Da
 
 
 def leading_rows(result: Screening) -> Leading:
-    rows = result._table.scan().select(_COLUMNS)
-    pc = best_pc(rows.collect_schema()).fill_null(0)
-    by_level = rows.filter(_ALONE).group_by("kind", "level")
-    groups = by_level.agg(pl.len(), pc.top_k(SHOWN)).collect(engine="streaming")
-    least = groups.group_by("kind").agg(pl.col("best_pc").explode().top_k(SHOWN).min()).rows()
-    is_listed = (pl.col("kind").eq(kind) & pc.ge(least_pc) for kind, least_pc in least)
-    few = rows.filter(pl.any_horizontal(~_ALONE, *is_listed)).collect(engine="streaming")
+    """In one pass, which keeps of each batch only the rows that could be shown."""
+    pc, parts, tallies = best_pc(_COLUMNS).fill_null(0), [], []
+    for rows in result._table.unsorted(_COLUMNS):
+        tallies.append(
+            rows.select("kind", "level")
+            .filter(rows.select(_ALONE).to_series())
+            .group_by("kind", "level")
+            .len()
+        )
+        kinds = (_ALONE & (pl.col("kind") == kind) for kind in ("pass", "slow"))
+        is_high = (own & (pc >= pc.filter(own).top_k(SHOWN).min()) for own in kinds)
+        parts.append(rows.filter(pl.any_horizontal(~_ALONE, *is_high)))
+    few = pl.concat(parts)
     of_stacks = few.filter(~_ALONE)
-    counts = encounters(of_stacks).group_by("kind", "level").len()
-    counts = pl.concat([groups.drop("best_pc"), counts])
+    counts = pl.concat([*tallies, encounters(of_stacks).group_by("kind", "level").len()])
     leading = encounters(few.sort("tca", "id_1", "id_2"))
     return Leading(leading, counts, of_stacks.filter("docked").select("id_1", "id_2").n_unique())
 
