@@ -10,7 +10,7 @@ from orbsieve.risk.messages import assess_messages, messages_at
 from orbsieve.risk.pc2d.maximum import maximum_probability
 from orbsieve.risk.pc2d.probability import probability_2d
 from orbsieve.risk.pc3d.integral import chance_inside
-from orbsieve.risk.pc3d.orbit import Orbits, set_orbit
+from orbsieve.risk.pc3d.orbit import ORBITS, set_orbit
 from orbsieve.risk.pc3d.probability import probability_3d
 from orbsieve.risk.uncertainty.remediation import remediate
 
@@ -81,7 +81,7 @@ def test_alfano_linear(data, hard):
 def test_alfano_monte_carlo_over_his_span(data, case):
     expected = pl.read_csv(data / "pc/hard/alfano_expected.csv").row(case - 1, named=True)
     states, covariances, radii_km = arrays([data / f"pc/hard/AlfanoTestCase{case:02}.cdm"])
-    span_s, orbits = expected["FinalTime_s"], Orbits.empty()
+    span_s, orbits = expected["FinalTime_s"], np.zeros(1, ORBITS).view(np.recarray)[0]
     for side in range(2):
         assert set_orbit(orbits, side, states[0, side], remediate(covariances[0, side]), True)
     (entries,) = probability_3d(states, covariances, radii_km, np.array([[-span_s, span_s]])).share

@@ -66,6 +66,8 @@ class _PartCompiler(_Compiler):
 
 
 class _PartLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    _codegen: Any
+
     def _optimize_functions(self, module: Any) -> None:
         """Only as far as to shrink it: each caller gets a copy."""
         module.data_layout = self._codegen._data_layout

@@ -32,7 +32,7 @@ def find_conjunctions(job: Job, threads: int | None = None) -> Findings:
 def join_slices(
     job: Job, parts: Iterable[tuple[Slice, Findings]], threads: int | None
 ) -> Iterator[Findings]:
-    """Encounters that reach an end of their slice wait for the last batch, which always comes.
+    """Encounters that reach an end of their slice wait for the last batches; one always comes.
 
     All those of an open region wait, since any slice may find a minimum of another.
     """
@@ -50,11 +50,13 @@ def join_slices(
             if count >= _ENCOUNTERS_PER_BATCH:
                 yield Findings(in_region(job, chained(batch), threads), funnel)
                 batch, funnel, count = [], Counter(), 0
-    window = Slice(0.0, job.trajectories.window.duration_s)
-    batch.append(settle(job, chained(waiting), window, threads))
-    for part in _split(chained(batch), 2 * _ENCOUNTERS_PER_BATCH):
-        yield Findings(in_region(job, part, threads), funnel)
-        funnel = Counter()
+    window, pieces = Slice(0.0, job.trajectories.window.duration_s), chained(waiting)
+    groups = len(pieces) // _ENCOUNTERS_PER_BATCH + 1
+    places = pieces["first"] % groups  # all of a pair's pieces are in one group
+    for group in range(groups):
+        batch.append(settle(job, pieces.compress(places == group), window, threads))
+        yield Findings(in_region(job, chained(batch), threads), funnel)
+        batch, funnel = [], Counter()
 
 
 def in_region(job: Job, encounters: Records, threads: int | None) -> Records:

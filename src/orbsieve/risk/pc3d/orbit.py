@@ -28,7 +28,7 @@ JITTER = 1e-13  # of each variance: it keeps rounding from making a singular cov
 
 ORBITS = np.dtype(
     [
-        ("mean", np.float64, (2, 6)),
+        ("elements", np.float64, (2, 6)),
         ("root", np.float64, (2, 6, 6)),
         ("axes", np.float64, (2, 3, 3)),  # radial, in-track and cross-track, as inertial rows
         ("errors", np.float64, (2, 6)),  # those about which the orbits are linearised
@@ -38,7 +38,7 @@ ORBITS = np.dtype(
 )
 """Room for one encounter. The first index is the object, the second its independent errors.
 
-An object's elements are `mean + errors @ root`, for standard normal errors.
+An object's true elements are `elements + errors @ root`, for standard normal errors.
 """
 Orbits = Any  # a record of that type
 
@@ -57,7 +57,7 @@ def _vector(row: Floats) -> Vector:
 @kernel
 def period_s(orbits: Orbits) -> float:
     """The shorter of the two."""
-    return 2 * math.pi * math.exp(-max(orbits.mean[0, 0], orbits.mean[1, 0]))
+    return 2 * math.pi * math.exp(-max(orbits.elements[0, 0], orbits.elements[1, 0]))
 
 
 @routine
@@ -97,7 +97,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
     axes, radius_km = ric_directions(position, velocity), norm(position)
     velocity = apply(axes, velocity)
     mean = elements_of(radius_km, velocity)
-    _put(orbits.mean[side], mean)
+    _put(orbits.elements[side], mean)
     for axis in range(3):
         _put(orbits.axes[side, axis], axes[axis])
 
@@ -120,7 +120,7 @@ def set_orbit(orbits: Orbits, side: int, state: Floats, covariance: Floats, in_r
 
 @kernel
 def _elements(orbits: Orbits, side: int) -> Elements:
-    shape, phase = state_vectors(orbits.mean[side])
+    shape, phase = state_vectors(orbits.elements[side])
     for error in range(orbits.counts[side]):
         of_shape, of_phase = state_vectors(orbits.root[side, error])
         shape = combine(shape, 1.0, of_shape, orbits.errors[side, error])

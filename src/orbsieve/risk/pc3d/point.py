@@ -63,7 +63,7 @@ def sweeping_rate(peak: Peak, point: Point, radius_km: float) -> float:
     velocity, whitening = point.velocity_km_s, peak.whitening
     speed = _mean_speed(velocity, point.spread, dot(velocity, velocity) + trace(point.spread))
     offset = apply(whitening, combine(peak.mean_km, 1.0, velocity, 2 / 3 * radius_km / speed))
-    density = whitening[0][0] * whitening[1][1] * whitening[2][2] / math.tau**1.5
+    density = whitening[0][0] * whitening[1][1] * whitening[2][2] / math.sqrt(math.tau**3)
     return math.pi * radius_km**2 * speed * density * math.exp(-dot(offset, offset) / 2)
 
 

@@ -111,7 +111,7 @@ def _fill(
         for side in range(2):
             if not set_orbit(orbits, side, states[row, side], covariances[row, side], in_ric):
                 indefinite[row] = True
-        if indefinite[row] or math.isnan(orbits.mean[0, 0] + orbits.mean[1, 0]):
+        if indefinite[row] or math.isnan(orbits.elements[0, 0] + orbits.elements[1, 0]):
             continue
         radius_km, orbit_s = radii_km[row], period_s(orbits)
         reach_s = _within_reach_s(states[row], covariances[row], radius_km)

@@ -41,7 +41,7 @@ def _over_sphere(overlap: Overlap, radius_km: float, inside: bool) -> float:
     than the sphere is resolved as well as a wide one.
     """
     (mean_x, mean_y, mean_z), (sigma_x, sigma_y, sigma_z) = overlap.position_km, overlap.sigmas_km
-    count = NODES[(radius_km > sigma_x / 2) + (radius_km > sigma_x)]
+    count = NODES[0 if radius_km < sigma_x / 2 else 1 if radius_km < sigma_x else 2]
     first_polar, polar_step = _angles(mean_x, sigma_x, radius_km, count)
     total = 0.0
     for ring in range(count):
