@@ -7,7 +7,6 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 import numpy as np
-import polars as pl
 
 from orbsieve.api.arguments import (
     DEFAULT_DAYS,
@@ -26,6 +25,7 @@ from orbsieve.api.screening.selection import Order
 from orbsieve.api.screening.settings import Settings
 from orbsieve.api.screening.summary import absences, unjudged_rows, unjudged_warnings
 from orbsieve.catalog.ephemerides.model import Ephemeris
+from orbsieve.catalog.history.timeline import in_order
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import matches
@@ -198,16 +198,20 @@ class Screener:
             settings = replace(settings, threshold_km=threshold_km)
             said = conflicts(self._options | {"threshold_km": threshold_km}, settings.reach_km)
             settings = replace(settings, warnings=tuple(said))
-        few, primary = self._with_neighbours(trajectories, settings, links)
+        few, primary, alike = self._with_neighbours(trajectories, settings, links)
         execution = Execution(1 if len(few) < _FEW else self._threads)
-        result = run_screening(few, self._window, self._for_few(settings, few), primary, execution)
+        result = run_screening(
+            few, self._window, self._for_few(settings, few), primary, execution, alike=alike
+        )
         issue_warnings(self._complete(result.summary, few))
         return result
 
     def _with_neighbours(
         self, trajectories: Trajectory, settings: Settings, links: Mapping[str, int | str] | None
-    ) -> tuple[Catalog, Bools]:
-        """The trajectories and all that may come near them; and which are the trajectories."""
+    ) -> tuple[Catalog, Bools, Trajectories | None]:
+        """The trajectories and all that may come near them; which are the trajectories; and their
+        motion, unless other ephemerides have joined them.
+        """
         new = _read(trajectories, self._strict)
         namesakes = self._namesakes(new, links or {})
         own, primary = gather(self._catalog.take(namesakes), new, strict=self._strict, links=links)
@@ -221,7 +225,8 @@ class Screener:
         near[self._neighbourhood.near(job)] = True
         near[self._present[: len(own) + 1]] = True  # so that a lack of pairs is the catalogue's
         few = _side_by_side(own, self._catalog.take(near & ~namesakes))
-        return with_companions(few, self._window.start), np.isin(few.ids, own.ids[primary])
+        alike = job.trajectories if len(few.ephemerides) == len(own.ephemerides) else None
+        return with_companions(few, self._window.start), np.isin(few.ids, own.ids[primary]), alike
 
     def _namesakes(self, new: Catalog, links: Mapping[str, int | str]) -> Bools:
         """The objects that bear on who the new records are: by a label, or for want of a number."""
@@ -262,9 +267,9 @@ def _side_by_side(own: Catalog, others: Catalog) -> Catalog:
     """One catalogue of two that share no object, and so need no merging."""
     return replace(
         own,
-        elements=pl.concat([own.elements, others.elements]).sort("id"),
+        elements=in_order(own.elements.vstack(others.elements)),
         ephemerides=tuple(sorted((*own.ephemerides, *others.ephemerides), key=attrgetter("id"))),
-        history=pl.concat([own.history, others.history]),
+        history=own.history.vstack(others.history),
         parts=(*own.parts, *others.parts),
         caveats=(*own.caveats, *others.caveats),
         linked=own.linked | others.linked,

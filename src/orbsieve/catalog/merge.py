@@ -9,13 +9,14 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.history.timeline import issue_times_us
-from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator
+from orbsieve.catalog.history.timeline import in_order, issue_times_us
+from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator, is_placeholder
 from orbsieve.catalog.identity.orbits import Orbits, difference
 from orbsieve.catalog.identity.splitting import Settled, split_claims
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.catalog.records import Batch, standard_designator
 from orbsieve.support.errors import InputError
+from orbsieve.support.times import column_us
 
 Label = tuple[str, str]
 
@@ -37,9 +38,7 @@ def merge(batches: Sequence[Batch], *, strict: bool = False) -> Catalog:
     sets = pl.concat((batch.elements for batch in batches), rechunk=True)
     tables = _with_standard_designators([e for batch in batches for e in batch.ephemerides])
     sets, tables, ambiguous = _assign_ids(sets, tables)
-    if not (sets["id"].diff() > 0).all():
-        sets = sets.sort("id", "epoch", maintain_order=True)
-    sets, tables, caveats = split_claims(sets, tables, linked)
+    sets, tables, caveats = split_claims(in_order(sets), tables, linked)
     catalog = Catalog.of(sets, tables)
     catalog = replace(
         catalog,
@@ -65,8 +64,9 @@ def records_of(catalog: Catalog) -> Batch:
     """Under the ids that they claimed, so that they are judged afresh beside new ones."""
     shared = [caveat.ids for caveat in catalog.caveats if caveat.kind == "shared_label"]
     claimed = {id: ids[0] for ids in shared for id in ids[1:]}
+    sets = catalog.element_sets
     batch = _Reread(
-        catalog.element_sets.with_columns(pl.col("id").replace(claimed)),
+        sets.with_columns(pl.col("id").replace(claimed)) if claimed else sets,
         [replace(part, id=claimed.get(part.id, part.id)) for part in catalog.ephemeris_records],
         catalog.rejected,
         catalog.warnings,
@@ -82,7 +82,7 @@ def _overruled(catalog: Catalog) -> Iterator[Caveat]:
     sets = catalog.element_sets
     objects = indices_of(catalog.elements["id"].to_numpy(), sets["id"].to_numpy())
     objects[catalog.timeline.rows] = -1
-    losers, epochs_us = np.flatnonzero(objects >= 0), sets["epoch"].dt.epoch("us").to_numpy()
+    losers, epochs_us = np.flatnonzero(objects >= 0), column_us(sets["epoch"])
     winners = catalog.sets_at(objects[losers], epochs_us[losers])
     apart_km = difference(Orbits.of_sets(sets[winners]), Orbits.of_sets(sets[losers])).apart_km
     notable = apart_km > np.where(epochs_us[winners] == epochs_us[losers], TIED_KM, OVERRULED_KM)
@@ -105,7 +105,7 @@ def _label(designator: str, name: str) -> Label:
 
 
 def _with_standard_designators(tables: list[Ephemeris]) -> list[Ephemeris]:
-    if not tables:
+    if all(is_designator(table.designator) or not table.designator for table in tables):
         return tables
     written = pl.Series([table.designator for table in tables])
     standard = pl.select(standard_designator(pl.lit(written))).to_series()
@@ -114,10 +114,11 @@ def _with_standard_designators(tables: list[Ephemeris]) -> list[Ephemeris]:
 
 def _assign_ids(sets: pl.DataFrame, tables: list[Ephemeris]) -> Settled:
     """Find a missing number by the designator, or else count down from −1 in order of label."""
-    unnumbered = sets.filter(pl.col("id") < 0)
-    if unnumbered.is_empty() and not tables:
+    ids = sets["id"].to_numpy()
+    named = np.array([table.id for table in tables], np.int64)
+    if (ids >= 0).all() and np.isin(named, ids).all() and not is_placeholder(named).any():
         return Settled(sets, tables, [])
-    known = sets.select("designator", "id").unique()
+    unnumbered, known = sets.filter(ids < 0), sets["designator", "id"].unique()
     listed = set(known["id"].to_list()).difference(PLACEHOLDER_NUMBERS)
     owners = _owners(known.rows())
     # An operator's provisional number gives way to the catalogue's for the same designator.
@@ -129,19 +130,19 @@ def _assign_ids(sets: pl.DataFrame, tables: list[Ephemeris]) -> Settled:
     own_labels = [_label(*row) for row in unnumbered.select("designator", "name").rows()]
     sources = dict(zip(own_labels, unnumbered["source"], strict=True))
     sources |= {_label(t.designator, t.name): t.source for t in tables if t.id < 0}
-    ids, last_id, caveats = {}, 0, []
+    given, last_id, caveats = {}, 0, []
     for label in sorted(sources):
         found = sorted(owners.get(label[0], ()))
         last_id -= len(found) != 1
-        ids[label] = found[0] if len(found) == 1 else last_id
+        given[label] = found[0] if len(found) == 1 else last_id
         if len(found) > 1:
             caveats.append(_ambiguous(label[0], found, sources[label], last_id))
     column = sets["id"].clone()
     column.scatter(
-        (column < 0).arg_true(), pl.Series([ids[label] for label in own_labels], dtype=pl.Int64)
+        (column < 0).arg_true(), pl.Series([given[label] for label in own_labels], dtype=pl.Int64)
     )
     numbered = [
-        t if t.id >= 0 else replace(t, id=ids[_label(t.designator, t.name)]) for t in tables
+        t if t.id >= 0 else replace(t, id=given[_label(t.designator, t.name)]) for t in tables
     ]
     return Settled(sets.with_columns(column), numbered, caveats)
 

@@ -17,11 +17,11 @@ from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.history import ages
 from orbsieve.catalog.history.arranging import arrange, only_rows
 from orbsieve.catalog.history.joining import issue_time_us
-from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, issue_times_us
+from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, in_order, issue_times_us
 from orbsieve.catalog.identity.labels import identities
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import InputError, OptionError
-from orbsieve.support.times import Window, from_us, parse_instant, to_us
+from orbsieve.support.times import Window, column_us, from_us, parse_instant, to_us
 
 ELEMENTS = pl.Schema(
     {
@@ -124,17 +124,23 @@ class Catalog:
     @cached_property
     def objects(self) -> pl.DataFrame:
         """`id`, `name`, `designator`, `source` and `epoch` (null for an ephemeris), by index."""
-        listed = self.elements.select("id", "name", "designator", "source", "epoch")
-        if len(self.history):
+        listed = self.elements["id", "name", "designator", "source", "epoch"]
+        if (
+            len(self.history)
+            and np.isin(self.history["id"].to_numpy(), listed["id"].to_numpy()).any()
+        ):
             several = pl.col("id").is_in(self.history["id"].implode())
             listed = listed.with_columns(pl.when(several).then(UNMARKED_NAME).otherwise("name"))
         tabulated = [(e.id, e.name, e.designator, e.source, None) for e in self.ephemerides]
-        return pl.concat([listed, pl.DataFrame(tabulated, listed.schema, orient="row")])
+        return listed.vstack(pl.DataFrame(tabulated, listed.schema, orient="row"))
 
-    @property
+    @cached_property
     def ids(self) -> Ints:
         """The objects' ids, by index."""
-        return self.objects["id"].to_numpy()
+        tabulated = np.array([each.id for each in self.ephemerides], np.int64)
+        ids = np.concatenate([self.elements["id"].to_numpy(), tabulated])
+        ids.flags.writeable = False
+        return ids
 
     @cached_property
     def identities(self) -> pl.Series:
@@ -147,14 +153,14 @@ class Catalog:
     @property
     def epochs_us(self) -> Ints:
         """The epochs of `elements`, by index."""
-        return self.elements["epoch"].dt.epoch("us").to_numpy()
+        return column_us(self.elements["epoch"])
 
     @cached_property
     def element_sets(self) -> pl.DataFrame:
         """Every element set of every object, by id and epoch, with the columns of `elements`."""
         if self.history.is_empty():
             return self.elements
-        return pl.concat([self.history, self.elements]).sort("id", "epoch", maintain_order=True)
+        return in_order(self.history.vstack(self.elements))
 
     @property
     def ephemeris_records(self) -> list[Ephemeris]:
@@ -205,11 +211,14 @@ class Catalog:
             kept[wanted] = True
         listed, tabulated = np.split(kept, [len(self.elements)])
         ids = set(self.ids[kept].tolist())
+        history = self.history
         return replace(
             self,
-            elements=self.elements.filter(pl.Series(listed)),
+            elements=self.elements[np.flatnonzero(listed)],
             ephemerides=tuple(self.ephemerides[row] for row in np.flatnonzero(tabulated)),
-            history=self.history.filter(np.isin(self.history["id"].to_numpy(), self.ids[kept])),
+            history=history.filter(np.isin(history["id"].to_numpy(), self.ids[kept]))
+            if len(history)
+            else history,
             parts=tuple(part for part in self.parts if part.id in ids),
             caveats=tuple(caveat for caveat in self.caveats if ids.intersection(caveat.ids)),
             followed=None,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -180,7 +181,8 @@ def _listed(catalog: Catalog, fleet: FleetList, claims: _Claims) -> Bools:
 def _members(catalog: Catalog, fleet: FleetRecords) -> Bools:
     """The objects that have these records; for a set that none has, the one with its label."""
     ids, sets, parts = _found(catalog, fleet.catalog)
-    numbers = np.unique(sets["id"].filter(sets["id"] >= 0).to_numpy())
+    claimed = sets["id"].to_numpy()
+    numbers = np.unique(claimed[claimed >= 0])
     if len(missing := np.setdiff1d(numbers, catalog.ids)):
         named = ", ".join(map(str, missing[:_LISTED])) + (", ..." if missing[_LISTED:].size else "")
         raise OptionError(
@@ -193,7 +195,7 @@ def _members(catalog: Catalog, fleet: FleetRecords) -> Bools:
             "give it as one of the catalogues too"
         )
     mask = np.isin(catalog.ids, [*ids, *numbers])
-    for designator, name in sets.filter(pl.col("id") < 0).select("designator", "name").rows():
+    for designator, name in compress(sets["designator", "name"].iter_rows(), claimed < 0):
         mask |= _select_term(catalog, designator or name, {})
     for id, name, designator in (
         fault.label for fault in fleet.unread

@@ -4,11 +4,15 @@ Once the shells are sorted by least radius, those that overlap a given one and s
 a range of indices, so the surviving pairs are never listed.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from orbsieve.kernels.jit import compiled
 from orbsieve.paths.model import Arcs, amplitude, arc_at, whole_shape
 from orbsieve.support.arrays import Floats, Ints, Singles
+
+_FEW_STRIPS = 4  # of pairs in all, which are not worth arranging
 
 
 def shells_km(arcs: Arcs) -> tuple[Floats, Floats]:
@@ -50,12 +54,15 @@ def overlaps_between(least_km: Floats, top_km: Floats, one: range, other: range)
 def batches(rows: Ints, pairs: int) -> list[Ints]:
     """Cut rows into runs of about so many pairs, for threads to share."""
     counted = np.cumsum(rows[:, 2] - rows[:, 1]) // pairs
-    return np.split(rows, np.flatnonzero(np.diff(counted)) + 1)
+    cuts = (np.flatnonzero(counted[1:] != counted[:-1]) + 1).tolist()
+    return [rows[first:end] for first, end in pairwise([0, *cuts, len(rows)])]
 
 
 def in_strips(rows: Ints, width: int) -> Ints:
     """The same pairs, strip by strip of the partners, so that those stay in the cache."""
     arcs, firsts, ends = rows.T
+    if count_pairs(rows) <= _FEW_STRIPS * width:
+        return rows
     counts = (ends - 1) // width - firsts // width + 1
     row = np.repeat(np.arange(len(rows)), counts)
     strip = np.arange(len(row)) - (np.cumsum(counts) - counts - firsts // width)[row]

@@ -28,7 +28,7 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import replacing
 from orbsieve.support.progress import Progress, silent
-from orbsieve.support.times import Window, to_us
+from orbsieve.support.times import Window, column_us, to_us
 
 ORIGINATOR = "ORBSIEVE"
 ROWS_AT_ONCE = 4096
@@ -92,7 +92,7 @@ def _with_objects(
 ) -> Iterator[tuple[Event, Ints, tuple[CdmObject, CdmObject]]]:
     """Each event, with its objects' indices and their parts of the message."""
     indices = indices_of(catalog.ids, events.select("id_1", "id_2").to_numpy())
-    tca_us = events["tca"].dt.epoch("us").to_numpy()
+    tca_us = column_us(events["tca"])
     covariances = EventCovariances(catalog, assumptions.uncertainty, indices, tca_us, states_teme)
     designators = catalog.objects["designator"].to_list()
     files = [""] * len(catalog.elements) + [Path(e.source).name for e in catalog.ephemerides]

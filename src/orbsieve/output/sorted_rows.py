@@ -76,7 +76,7 @@ class SortedRows:
     def unsorted(self, columns: Sequence[str]) -> Iterator[pl.DataFrame]:
         """These columns of all rows, in no order, as one frame or more."""
         if not self.on_disk or len(self) < self._spilled:
-            yield from (batch.select(columns) for batch in self.batches())
+            yield from (batch[list(columns)] for batch in self.batches())
             return
         numbers = range(len(self._blocks))
         for first in numbers[::_BLOCKS_PER_BATCH]:
@@ -112,7 +112,7 @@ class SortedRows:
         """With these columns, or with all, in their order."""
         names, present = names or self._schema.names(), set(rows.columns)
         blanks = {name: pl.lit(None, self._schema[name]) for name in names if name not in present}
-        return (rows.with_columns(**blanks) if blanks else rows)[names]
+        return (rows.with_columns(**blanks) if blanks else rows)[list(names)]
 
     def _spill_held(self) -> None:
         """As several runs, since a sort holds its rows twice."""

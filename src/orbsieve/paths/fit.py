@@ -36,14 +36,10 @@ def fit_arcs(trajectories: Trajectories, start_s: float, end_s: float, pool: Exe
     present = bounds_s[:, 0] < bounds_s[:, 1]
     objects, bounds_s = spans["object"][present].astype(np.int64), bounds_s[present]
 
-    origin_s, tasks = 0.5 * (start_s + end_s), len(objects) // _SPANS_PER_TASK + 1
-    parts = list(
-        pool.map(
-            partial(fit_spans, trajectories.motion, origin_s),
-            np.array_split(objects, tasks),
-            np.array_split(bounds_s, tasks),
-        )
-    )
+    origin_s = 0.5 * (start_s + end_s)
+    tasks = [slice(k, k + _SPANS_PER_TASK) for k in range(0, max(len(objects), 1), _SPANS_PER_TASK)]
+    fit = partial(fit_spans, trajectories.motion, origin_s)
+    parts = list(pool.map(lambda rows: fit(objects[rows], bounds_s[rows]), tasks))
     return Arcs(
         origin_s,
         np.concatenate([part.object for part in parts]),

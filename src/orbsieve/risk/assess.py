@@ -39,7 +39,7 @@ def with_probabilities(
     """
     pc_max = maximum_probability(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
     events = events.with_columns(pc_max=pc_max, **_BLANKS)
-    if not (model or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)):
+    if not _has_covariances(catalog, model):
         return events
     # Imported here, as the usual screening has no covariance and should not wait for a kernel.
     from orbsieve.risk.events import covariance_columns
@@ -61,7 +61,7 @@ def with_probabilities(
 def tidied(events: pl.DataFrame) -> pl.DataFrame:
     """With the columns in the order in which they are written."""
     last = *SIZE_COLUMNS, *SIGMA_COLUMNS, *MANOEUVRE_COLUMNS
-    return events.select(pl.exclude("share", *last), *last)
+    return events[[*(name for name in events.columns if name not in ("share", *last)), *last]]
 
 
 def risk_warnings(
@@ -73,6 +73,8 @@ def risk_warnings(
         listed = ", ".join(map(str, unknown[:_LISTED_IDS])) + ", ..." * (len(unknown) > _LISTED_IDS)
         warnings.append(f"radii are given for objects that are not in the catalogue: {listed}")
     model = assumptions.uncertainty
+    if not _has_covariances(catalog, model) and assumptions.known_sizes.is_empty():
+        return warnings
     origin = model or "its ephemeris says so"
     sources = pl.col("covariance_1", "covariance_2")
     counted = {
@@ -100,6 +102,10 @@ def risk_warnings(
             # A cut-off may have dropped an event for that very reason.
             warnings.append(f"for some objects {text}")
     return warnings
+
+
+def _has_covariances(catalog: Catalog, model: UncertaintyModel | None) -> bool:
+    return bool(model) or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)
 
 
 def _has_radar_sizes(catalog: Catalog, assumptions: Assumptions) -> bool:

@@ -1,5 +1,6 @@
 """What a probability needs that a catalogue does not say: sizes, and perhaps uncertainties."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -46,17 +47,19 @@ class Assumptions:
     @property
     def listed_ids(self) -> Ints:
         """Of the objects whose radii the user gave, as opposed to a published table."""
-        return self.known_sizes.filter(source=GIVEN)["id"].to_numpy()
+        sizes = self.known_sizes
+        return sizes["id"].to_numpy().compress((sizes["source"] == GIVEN).to_numpy())
 
     def sizes(self, catalog: Catalog) -> pl.DataFrame:
         """The `object_sizes`, by index."""
-        return object_sizes(catalog.objects.select("id", "name"), self.known_sizes, self.hbr_m)
+        return object_sizes(catalog.objects["id", "name"], self.known_sizes, self.hbr_m)
 
     def describe(self) -> dict[str, str]:
         """In words, for a summary."""
         radii = f"{self.hbr_m:g} m for a pair" if self.hbr_m else DEFAULTS
-        counts = self.known_sizes.drop_nulls("radius_m").group_by("source", maintain_order=True)
-        if known := [f"{_ORIGINS[name]} for {count:,}" for name, count in counts.len().rows()]:
+        rows = self.known_sizes["source", "radius_m"].iter_rows()
+        counts = Counter(source for source, radius_m in rows if radius_m is not None)
+        if known := [f"{_ORIGINS[name]} for {count:,}" for name, count in counts.items()]:
             radii = f"{', '.join(known)} of the objects; otherwise {radii}"
         uncertainty = f"assumed: {self.uncertainty}" if self.uncertainty else "none assumed"
         return {"hard_body_radii": radii, "uncertainty": uncertainty}

@@ -14,6 +14,7 @@ from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.risk.uncertainty.sources import EventCovariances
 from orbsieve.support.arrays import Bools, Floats, Ints
 from orbsieve.support.tasks import pool_or_in_line
+from orbsieve.support.times import column_us
 
 ROWS_2D, ROWS_3D = 4096, 64  # to a task, whose covariances stay in the processor's cache
 TRUSTED_FACTOR = 2.0  # by which pc may depend on the way that covariances are interpolated
@@ -30,7 +31,7 @@ def covariance_columns(
 ) -> dict[str, pl.Series]:
     """From events that have `hbr_m`; `pc_max` comes anew, as a covariance's shape can raise it."""
     indices = events.select("index_1", "index_2").to_numpy(order="c")
-    tca_us = events["tca"].dt.epoch("us").to_numpy()
+    tca_us = column_us(events["tca"])
     covariances = EventCovariances(catalog, model, indices, tca_us, states_teme)
     docked = events.select(DOCKED).to_series().to_numpy()
     radii_km = events["hbr_m"].to_numpy() / 1000

@@ -8,6 +8,7 @@ from orbsieve.risk.assess import with_probabilities
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.risk.columns import SIGMA_COLUMNS
 from orbsieve.support.arrays import Floats
+from orbsieve.support.times import column_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 _OF_ONE_MINIMUM = (
@@ -19,7 +20,7 @@ _OF_ONE_MINIMUM = (
 def event_states(events: pl.DataFrame, catalog: Catalog, trajectories: Trajectories) -> Floats:
     """Both objects' TEME states at `tca`: `[n, 2, 6]`."""
     indices = indices_of(catalog.ids, events.select("id_1", "id_2").to_numpy())
-    times_s = (events["tca"].dt.epoch("us").to_numpy() - trajectories.window.start_us) / 1e6
+    times_s = (column_us(events["tca"]) - trajectories.window.start_us) / 1e6
     return trajectories.states(indices, times_s[:, np.newaxis])
 
 

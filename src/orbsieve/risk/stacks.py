@@ -79,7 +79,7 @@ def speaking_rows(events: pl.DataFrame) -> pl.Series:
     """Which rows `merged` keeps."""
     if "stack" not in events or "docked" not in events:
         return pl.repeat(True, len(events), eager=True)
-    kept = ~events["docked"].fill_null(False)
+    kept = events["docked"].ne_missing(True)
     if not events["stack"].count():
         return kept
     rows = (kept & events["stack"].is_not_null()).arg_true()

@@ -95,6 +95,8 @@ class _Chain:
             found.append(pieces)
             cut.append(pieces.compress(at_start | at_end))
         encounters = merge(chained(found))
+        if not any(map(len, cut)):
+            return Pieces(encounters, encounters[:0], funnel)
         unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 

@@ -11,7 +11,7 @@ _TICK_BITS = 36  # holds the ticks of the longest window
 
 def merge(pieces: Records) -> Records:
     """One record for each continuous encounter, at its least distance, by pair and time."""
-    if not len(pieces):
+    if len(pieces) < 2:
         return pieces
     # With each pair given an era of its own on one line of time, this is a union of intervals.
     eras = np.unique(pair_keys(pieces), return_inverse=True)[1] << _TICK_BITS

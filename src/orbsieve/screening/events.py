@@ -10,7 +10,7 @@ from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions, state_ve
 from orbsieve.screening.job import Job
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.tasks import map_on_threads
-from orbsieve.support.times import DAY_S
+from orbsieve.support.times import DAY_S, column_us
 
 SLOW_CROSSING_S = 250.0
 """An encounter is `slow` if its speed takes longer than this to cover the threshold (20 m/s at
@@ -40,7 +40,7 @@ def describe(
     relative to object 1, along object 1's radial, in-track and cross-track axes.
     """
     objects = catalog.objects
-    indices = _ordered(encounters, objects["id"].to_numpy(), job)
+    indices = _ordered(encounters, catalog.ids, job)
     states_teme, geometry = (
         np.empty((len(encounters), 2, 6)),
         np.empty((len(_GEOMETRY), len(encounters))),
@@ -53,11 +53,11 @@ def describe(
 
     map_on_threads(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK), threads)
 
-    one, two = (objects.select("id", "name")[indices[:, k]] for k in range(2))
+    one, two = (objects["id", "name"][indices[:, k]] for k in range(2))
     tca, entry, leave = (
         _instants(job, encounters[name]) for name in ("tca_s", "entry_s", "exit_s")
     )
-    tca_us = tca.dt.epoch("us").to_numpy()[:, None]
+    tca_us = column_us(tca)[:, None]
     ages_days = (tca_us - catalog.epochs_at(indices, tca_us)) / (1e6 * DAY_S)
     ages_days[indices >= len(catalog.elements)] = np.nan  # an ephemeris has no age
     events = pl.DataFrame(

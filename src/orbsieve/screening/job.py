@@ -121,8 +121,9 @@ class Plan(NamedTuple):
 
 def chained(parts: Iterable[Records], dtype: np.dtype[np.void] = ENCOUNTER) -> Records:
     """Records end to end. As plain bytes, NumPy copies them ten times faster."""
-    raw = np.dtype((np.void, dtype.itemsize))
-    return np.concatenate([np.empty(0, raw), *(part.view(raw) for part in parts)]).view(dtype)
+    return np.concatenate(
+        [np.empty(0, np.uint8), *(part.ravel().view(np.uint8) for part in parts)]
+    ).view(dtype)
 
 
 def summed(funnels: Iterable[Counter[str]]) -> Counter[str]:

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-import numpy as np
-
 from orbsieve.screening.encounters import by_time, reach_an_end
 from orbsieve.screening.execution import Execution, run_slices
 from orbsieve.screening.following import settle
@@ -67,4 +65,4 @@ def in_region(job: Job, encounters: Records, threads: int | None) -> Records:
 
 
 def _split(encounters: Records, most: int) -> list[Records]:
-    return np.array_split(encounters, len(encounters) // most + 1)
+    return [encounters[first : first + most] for first in range(0, len(encounters), most)]

@@ -16,6 +16,9 @@ from orbsieve.support.errors import OptionError
 
 if TYPE_CHECKING:
     import numpy as np
+    import polars as pl
+
+    from orbsieve.support.arrays import Ints
 
 Instant = Union[str, date, "np.datetime64"]
 """Text such as "2026-03-12T08:00" or "now", a date or a datetime: UTC unless it says otherwise."""
@@ -32,6 +35,11 @@ YEARS = range(1957, 2200)
 
 def to_us(instant: datetime) -> int:
     return (instant - UNIX_EPOCH) // timedelta(microseconds=1)
+
+
+def column_us(times: "pl.Series") -> "Ints":
+    """Of a column without nulls, and without the overhead of one of Polars' queries."""
+    return times.to_numpy().astype("datetime64[us]", copy=False).view("int64")
 
 
 def from_us(instant_us: int) -> datetime:

@@ -44,8 +44,9 @@ def find_companions(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
 def find_usurpers(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
     """Near an object, a visitor under its number cannot be told from it under a name of its own."""
     told = {*catalog.linked, *(id for caveat in catalog.caveats for id in caveat.ids)}
-    sets = catalog.history.filter(pl.col("id").is_in([e.id for e in catalog.ephemerides]))
-    names = dict(sets.sort("epoch").select("id", "name").rows())
+    tabulated = catalog.ids[len(catalog.elements) :]
+    sets = catalog.history.filter(np.isin(catalog.history["id"].to_numpy(), tabulated))
+    names = dict(sets.sort("epoch")["id", "name"].rows())
     renamed = [e for e in catalog.ephemerides if names_clash(e.name, names.get(e.id, ""))]
     for time_us, group, own in _at_common_times([e for e in renamed if e.id not in told], near_us):
         listed = Catalog.of(sets.filter(pl.col("id").is_in([e.id for e in group])))

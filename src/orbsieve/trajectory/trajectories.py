@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from orbsieve.catalog.history.timeline import Timeline
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Bools, Floats, Ints, Records
-from orbsieve.support.times import Window
+from orbsieve.support.times import Window, column_us
 from orbsieve.trajectory.handovers import joined_tables, legs_of
 from orbsieve.trajectory.legs import (
     OVERLAP_S,
@@ -61,10 +61,22 @@ class Trajectories:
     turns: Turns | None = None  # of those legs
 
     @classmethod
-    def of(cls, catalog: Catalog, window: Window, threads: int | None = None) -> "Trajectories":
+    def of(
+        cls,
+        catalog: Catalog,
+        window: Window,
+        threads: int | None = None,
+        alike: "Trajectories | None" = None,
+    ) -> "Trajectories":
+        """`alike` are those of a catalogue with the same ephemerides, which are not fitted anew."""
         sets, timeline = catalog.element_sets, catalog.timeline
         ephemerides, tabulated = legs_of(catalog.ephemerides, window)
-        tables, kept = pack_tables(ephemerides, window, threads), legs_within(timeline, window)
+        tables = (
+            (alike.legs or alike).motion.tables
+            if alike
+            else pack_tables(ephemerides, window, threads)
+        )
+        kept = legs_within(timeline, window)
         if catalog.history.is_empty() and not tabulated.has_changes:
             return cls._of_sets(sets, tables, window)
         legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
@@ -96,7 +108,7 @@ class Trajectories:
             np.concatenate(spans),
             endings_of(lifetimes),
             tuple(uncovered),
-            Timeline.single(sets["epoch"].dt.epoch("us").to_numpy()),
+            Timeline.single(column_us(sets["epoch"])),
         )
 
     def _joined(self, timeline: Timeline, tabulated: Turns) -> "Trajectories":

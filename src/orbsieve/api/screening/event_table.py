@@ -68,7 +68,7 @@ class EventTable:
         if self.uncut is not None:
             self.uncut.add(events)
         of_kind = EventSelection(exclude_slow=self._selection.exclude_slow).apply(events)
-        self.levels.update(count_levels(of_kind.select("level").filter(speaking_rows(of_kind))))
+        self.levels.update(count_levels(of_kind[["level"]].filter(speaking_rows(of_kind))))
         kept = self._cut_offs.apply(events)
         self._rows.add(merged(kept) if self._selection.merge_docked else kept)
 

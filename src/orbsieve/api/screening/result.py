@@ -26,6 +26,7 @@ from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import OptionError
 from orbsieve.support.notes import issue_warnings
 from orbsieve.support.progress import Progress, silent
+from orbsieve.support.times import column_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 if TYPE_CHECKING:
@@ -169,7 +170,7 @@ class Screening:
         """
         row = self._row(event)
         riskiest = row.with_columns(tca=pl.coalesce("tca_riskiest", "tca"))
-        indices, times_us = self._locate(row).indices, riskiest["tca"].dt.epoch("us").to_numpy()
+        indices, times_us = self._locate(row).indices, column_us(riskiest["tca"])
         states_teme = self._states_teme(indices, times_us)
         model = self._assumptions.uncertainty
         covariances = EventCovariances(self._catalog, model, indices, times_us, states_teme)
@@ -211,7 +212,7 @@ class Screening:
         """Rows of another screening are refused: these trajectories would not give their miss."""
         if isinstance(events, pl.DataFrame) and set(self.events.columns) <= set(events.columns):
             indices = indices_of(self._catalog.ids, events.select("id_1", "id_2").to_numpy())
-            times_us = events["tca"].dt.epoch("us").to_numpy()
+            times_us = column_us(events["tca"])
             if events.join(self.events, _IDENTITY, "anti", nulls_equal=True).is_empty():
                 return _Located(indices, times_us, self._states_teme(indices, times_us))
         raise OptionError("events must be rows of this screening's own, with all their columns")

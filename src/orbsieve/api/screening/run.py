@@ -37,12 +37,16 @@ def run_screening(
     primary: Bools | None,
     execution: Execution,
     expect: Callable[[int], None] | None = None,
+    alike: Trajectories | None = None,
 ) -> Screening:
-    """`expect` is told about how many rows will come, before the work begins."""
+    """`expect` is told about how many rows will come, before the work begins.
+
+    `alike` is as for `Trajectories.of`.
+    """
     compile_for(settings, execution.threads)
     catalog, propagated = propagate(catalog, window, settings, execution)
     job = job_for(
-        catalog, Trajectories.of(propagated, window, execution.threads), settings, primary
+        catalog, Trajectories.of(propagated, window, execution.threads, alike), settings, primary
     )
     size = foresee(_assessor(catalog, job, settings), settings.selection, execution.checkpoint)
     if expect:
@@ -128,7 +132,7 @@ def collect(
     assert table is not None  # the last batch always comes
     table.close()
     catalog = catalog.following(job.trajectories.timeline)
-    summary = summarise(catalog, settings, job, funnel, table.found, table.scan())
+    summary = summarise(catalog, settings, job, funnel, table)
     summary["levels"] = dict(table.levels)
     tracked = track_screening(catalog, settings, job, table, summary)
     return Screening(

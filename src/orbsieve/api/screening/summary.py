@@ -5,9 +5,9 @@ from functools import cache
 from typing import Any, cast
 
 import numpy as np
-import polars as pl
 
 from orbsieve import __version__
+from orbsieve.api.screening.event_table import EventTable
 from orbsieve.api.screening.settings import Settings
 from orbsieve.catalog.caveats import object_name
 from orbsieve.catalog.history.usage import caveat_rows, input_settings, records_used
@@ -27,12 +27,11 @@ def summarise(
     settings: Settings,
     job: Job,
     funnel: Counter[str],
-    found: int,
-    events: pl.DataFrame | pl.LazyFrame,
+    table: EventTable,
 ) -> dict[str, Any]:
     """In JSON's own types. Nothing in it depends on the machine, the threads or the clock."""
-    window, is_slow = job.trajectories.window, pl.col("kind") == "slow"
-    kept, slow = events.lazy().select(pl.len(), is_slow.sum()).collect(engine="streaming").row(0)
+    window = job.trajectories.window
+    slow = sum(int((rows["kind"] == "slow").sum()) for rows in table.unsorted(["kind"]))
     primary_ids = None if job.primary is None else np.sort(catalog.ids[job.primary])
     summary: dict[str, Any] = json_ready(
         {
@@ -45,8 +44,8 @@ def summarise(
             },
             "objects": len(catalog),
             "superseded": catalog.superseded,
-            "events_found": found,
-            "events": kept,
+            "events_found": table.found,
+            "events": len(table),
             "slow_events": slow,
             "slices": len(window.slices),
             "funnel": funnel,
@@ -67,7 +66,7 @@ def summarise(
         *_absence_warnings(summary),
         *unjudged_warnings(summary),
         *(model.warnings(catalog, window.start_us, to_us(window.end)) if model else ()),
-        *risk_warnings(events, catalog, settings.assumptions),
+        *risk_warnings(table.scan(), catalog, settings.assumptions),
     ]
     return summary
 

@@ -14,6 +14,7 @@ from orbsieve.catalog.history.joining import join
 from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, newest_sets
 from orbsieve.catalog.identity.labels import is_designator
 from orbsieve.support.arrays import Ints
+from orbsieve.support.times import column_us
 
 
 class Arranged(NamedTuple):
@@ -34,15 +35,18 @@ def arrange(sets: pl.DataFrame, parts: Sequence[Ephemeris]) -> Arranged:
         own_parts[part.id].append(part)
     joined = [join(own_parts[id]) for id in sorted(own_parts)]
     newest, older = newest_sets(sets)
-    tabulated = pl.col("id").is_in(list(own_parts))
-    replaced = newest.filter(tabulated)
-    labels = replaced.select("id", UNMARKED_NAME, "designator")
-    known = {id: rest for id, *rest in labels.rows()}
+    tabulated = np.isin(newest["id"].to_numpy(), list(own_parts))
+    replaced, known = newest.clear(), {}
+    if tabulated.any():
+        replaced, newest = newest.filter(tabulated), newest.filter(~tabulated)
+        known = {
+            id: rest for id, *rest in replaced.select("id", UNMARKED_NAME, "designator").rows()
+        }
     return Arranged(
-        newest.filter(~tabulated) if len(replaced) else newest,
+        newest,
         tuple(_named(each, *known.get(each.id, ("", ""))) for each, _, _ in joined),
         superseded=len(older) + len(replaced) + sum(overlaid for _, overlaid, _ in joined),
-        history=pl.concat([older, replaced]),
+        history=older.vstack(replaced),
         parts=tuple(part for part in parts if len(own_parts[part.id]) > 1),
         caveats=tuple(caveat for _, _, caveats in joined for caveat in caveats),
     )
@@ -51,7 +55,7 @@ def arrange(sets: pl.DataFrame, parts: Sequence[Ephemeris]) -> Arranged:
 def only_rows(sets: pl.DataFrame, rows: Ints) -> Timeline:
     """A timeline with one of the sets for each object, once that is the last of its epoch."""
     lasts = np.flatnonzero(sets.select(pl.struct("id", "epoch").is_last_distinct()).to_series())
-    epochs_us = sets["epoch"].dt.epoch("us").to_numpy()[rows]
+    epochs_us = column_us(sets["epoch"])[rows]
     return Timeline.single(epochs_us)._replace(rows=lasts[np.searchsorted(lasts, rows)])
 
 

@@ -13,7 +13,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from orbsieve.support.arrays import Bools, Ints
-from orbsieve.support.times import HOUR_US
+from orbsieve.support.times import HOUR_US, column_us
 
 FOREVER_US = 2**61  # beyond any time, yet safe to add to
 LAST_SEGMENT_US = 6 * HOUR_US  # as long as CelesTrak's others
@@ -39,7 +39,11 @@ class Timeline(NamedTuple):
     @classmethod
     def of(cls, sets: pl.DataFrame, objects: Ints) -> "Timeline":
         """From sets sorted by id and epoch, and the index of each one's object, or −1."""
-        epochs_us = sets["epoch"].dt.epoch("us").to_numpy()
+        epochs_us = column_us(sets["epoch"])
+        if np.count_nonzero(objects >= 0) == objects.max(initial=-1) + 1:  # one for each
+            rows = np.flatnonzero(objects >= 0)
+            rows = rows[np.argsort(objects[rows])]
+            return cls.single(epochs_us[rows])._replace(rows=rows)
         counts, valid_to_us = _segments_in_force(sets, epochs_us)
         rows = np.flatnonzero(counts & (objects >= 0))
         rows = rows[np.argsort(objects[rows], kind="stable")]
@@ -97,10 +101,17 @@ class Timeline(NamedTuple):
         return Timeline(first, from_us, self.epochs_us[kept], self.rows[kept])
 
 
+def in_order(sets: pl.DataFrame) -> pl.DataFrame:
+    """By id and epoch. Those that tie keep their order."""
+    if (np.diff(sets["id"].to_numpy()) > 0).all():
+        return sets
+    return sets.sort("id", "epoch", maintain_order=True)
+
+
 def newest_sets(sets: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each object's last set, and the others. If it has no name it takes an older one's."""
     by_id = sets if sets["id"].is_sorted() else sets.sort("id", maintain_order=True)
-    if (by_id["id"].diff() != 0).all():
+    if np.diff(by_id["id"].to_numpy()).all():
         return by_id, by_id.clear()
     ordered = by_id.sort("id", "epoch", maintain_order=True)
     is_last = (pl.col("id") != pl.col("id").shift(-1)).fill_null(True)
@@ -118,7 +129,7 @@ def issue_times_us(sets: pl.DataFrame) -> Ints:
 
     The sets are sorted by id and epoch.
     """
-    issued_us = sets["epoch"].dt.epoch("us").to_numpy().copy()
+    issued_us = column_us(sets["epoch"]).copy()
     for series in _series(sets):
         issued_us[series] = issued_us[series[0]]
     return issued_us
@@ -140,7 +151,9 @@ def _segments_in_force(sets: pl.DataFrame, epochs_us: Ints) -> tuple[Bools, Ints
 
 def _series(sets: pl.DataFrame) -> Iterator[list[int]]:
     """The rows of each series of segments. Several downloads interleave, and part by number."""
-    marked = sets.select("id", "name").with_row_index().filter(pl.col("name").str.ends_with("]"))
+    if np.diff(sets["id"].to_numpy()).all():  # a series of one set changes nothing
+        return
+    marked = sets["id", "name"].with_row_index().filter(pl.col("name").str.ends_with("]"))
     numbers = pl.col("name").str.extract(_SEGMENT_NUMBER).cast(pl.Int64)
     segments = marked.select("id", "index", numbers).drop_nulls()
     for own in segments.partition_by("id", include_key=False):

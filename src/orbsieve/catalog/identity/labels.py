@@ -11,6 +11,7 @@ from orbsieve.support.arrays import Bools, Ints
 DESIGNATOR_PATTERN = "^[0-9]{4}-[0-9]{3}[A-Z]{1,3}$"
 PLACEHOLDER_DESIGNATOR = "^(0000|9999|[0-9]{4}-(000|999))"
 PLACEHOLDER_NUMBERS = (0, *range(99_000, 100_000), *(10**n - 1 for n in range(6, 10)))
+_PLACEHOLDERS = np.sort(PLACEHOLDER_NUMBERS)
 
 _ANONYMOUS = re.compile(
     r"(UNKNOWN|UNNAMED|NONE|N A|TB[ACD]( TO BE ASSIGNED)?|TEST|DEFAULT ?SC|SC|SPACECRAFT( 1)?"
@@ -24,7 +25,9 @@ def is_designator(text: str) -> bool:
 
 
 def is_placeholder(numbers: Ints) -> Bools:
-    return np.isin(numbers, PLACEHOLDER_NUMBERS)
+    return np.asarray(
+        _PLACEHOLDERS.take(np.searchsorted(_PLACEHOLDERS, numbers), mode="clip") == numbers
+    )
 
 
 @lru_cache(maxsize=2**16)

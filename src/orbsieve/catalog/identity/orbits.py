@@ -11,7 +11,7 @@ import polars as pl
 
 from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbsieve.support.arrays import Bools, Floats, Ints
-from orbsieve.support.times import DAY_S
+from orbsieve.support.times import DAY_S, column_us
 
 _GREATEST_ECCENTRICITY = 0.999  # an open orbit is taken as this ellipse
 _KEPLER_ROUNDS = 12
@@ -34,7 +34,7 @@ class Orbits(NamedTuple):
         motion = sets["mean_motion_rev_day"].to_numpy() * (math.tau / DAY_S)
         angles = ("inclination_deg", "node_deg", "perigee_deg", "mean_anomaly_deg")
         return cls(
-            sets["epoch"].dt.epoch("us").to_numpy() / 1e6,
+            column_us(sets["epoch"]) / 1e6,
             motion,
             np.cbrt(MU_KM3_S2 / motion**2),
             sets["eccentricity"].to_numpy(),

@@ -20,6 +20,7 @@ from orbsieve.catalog.identity.labels import (
 )
 from orbsieve.catalog.identity.orbits import Difference, Orbits, difference
 from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.times import column_us
 
 # Distances hold for a low orbit, and grow with the orbit's size.
 LOW_AXIS_KM = 7000.0
@@ -59,10 +60,9 @@ class Claims:
     @classmethod
     def of(cls, sets: pl.DataFrame, ephemerides: Sequence[Ephemeris]) -> "Claims":
         """The sets are sorted by id and epoch."""
-        epoch_us = pl.col("epoch").dt.epoch("us")
-        listed = sets.select(
-            "id", "name", "designator", "source", from_us=epoch_us, to_us=epoch_us
-        ).with_columns(issued_us=issue_times_us(sets))
+        epochs_us = column_us(sets["epoch"])
+        times_us = {"from_us": epochs_us, "to_us": epochs_us, "issued_us": issue_times_us(sets)}
+        listed = sets["id", "name", "designator", "source"].hstack(pl.DataFrame(times_us))
         rows = [
             (e.id, e.name, e.designator, e.source, *map(int, _ends_us(e)), issue_time_us(e))
             for e in ephemerides
@@ -84,7 +84,7 @@ class Claims:
         gap_us = (new["from_us"] - old["to_us"]).to_numpy()
         at_once = (sets & (gap_us < SIMULTANEOUS_US)) | (tables & (gap_us < 0))
         labels = _Labels.of(old, new, tables)
-        issued_apart_us = (new["issued_us"] - old["issued_us"]).abs().to_numpy()
+        issued_apart_us = np.abs(new["issued_us"].to_numpy() - old["issued_us"].to_numpy())
         revised = tables & self._are_dated(earlier, later)
         revised &= issued_apart_us > np.where(labels.weak, BATCH_US, 0)
         states = _Agreement.of(self._difference(earlier, later), self.orbits, earlier, later)
@@ -168,10 +168,12 @@ class _Labels(NamedTuple):
     @classmethod
     def of(cls, old: pl.DataFrame, new: pl.DataFrame, tables: Bools) -> "_Labels":
         ids = new["id"].to_numpy()
-        designated = np.logical_and(
-            *(side["designator"].str.contains(DESIGNATOR_PATTERN).to_numpy() for side in (old, new))
+        was, now = pl.lit(old["designator"]), pl.lit(new["designator"])
+        flags = pl.select(
+            designated=was.str.contains(DESIGNATOR_PATTERN) & now.str.contains(DESIGNATOR_PATTERN),
+            made_up=now.str.contains(PLACEHOLDER_DESIGNATOR),
         )
-        made_up = new["designator"].str.contains(PLACEHOLDER_DESIGNATOR).to_numpy()
+        designated, made_up = (flag.to_numpy() for flag in flags)
         weak = is_placeholder(ids) | ((ids < 0) & (made_up | ~designated))
         # Whoever leaves a tool's name for an object may have left its number too.
         for pair in np.flatnonzero(tables).tolist():

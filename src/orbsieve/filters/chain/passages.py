@@ -54,6 +54,9 @@ def passages(
         left = left[: sift(left, len(left))]
         is_long = left["end_s"] - left["start_s"] > _LONG_S
         short, depth = left.compress(~is_long), int(is_long.sum())
+        if not depth:
+            yield short
+            continue
         stack = np.empty(depth + SPARE_PASSAGES, PASSAGE)
         left.compress(is_long, out=stack[:depth])
         stack["side"][:depth] = 0

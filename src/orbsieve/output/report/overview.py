@@ -14,7 +14,7 @@ from orbsieve.output.report.columns import ALTITUDE_KM, has_covariances, probabi
 from orbsieve.output.summary_text import Summary, counted, label, short_time
 from orbsieve.risk.ranking import DOCKED, best_pc
 from orbsieve.support.errors import InputError
-from orbsieve.support.times import parse_instant, to_us
+from orbsieve.support.times import column_us, parse_instant, to_us
 
 MAX_BINS = 60
 MAX_LINES = 500  # of each list of rejected, ended or uncovered objects
@@ -113,7 +113,7 @@ def totals(events: pl.DataFrame, rows: pl.DataFrame) -> dict[str, Any]:
 
 
 def histograms(events: pl.DataFrame, window_ms: list[int] | None) -> dict[str, dict[str, Any]]:
-    times_ms = (events["tca"].dt.epoch("us").to_numpy() + 500) // 1000
+    times_ms = (column_us(events["tca"]) + 500) // 1000
     limits_ms = list(window_ms or [])
     if len(events):
         limits_ms += [times_ms.min(), times_ms.max()]

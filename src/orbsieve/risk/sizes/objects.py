@@ -49,7 +49,7 @@ def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None
             active=pl.lit(None, pl.Boolean),
             radius_m=pl.lit(hbr_m / 2) if hbr_m else default_radius_m(pl.col("name")),
             source=pl.lit(SOURCES.index(OPTION if hbr_m else DEFAULT), pl.UInt32),
-        ).drop(objects.columns)
+        )["object_type", "active", "radius_m", "source"]
     stated = known.filter(pl.col("source") != FROM_RCS).drop_nulls("radius_m")
     surveyed = known.filter(pl.col("source") == FROM_RCS).rename({"radius_m": "estimate_m"})
     for table in stated.select("id", "radius_m", "source"), surveyed.drop("source"):

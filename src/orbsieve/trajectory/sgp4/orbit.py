@@ -12,6 +12,7 @@ import polars as pl
 from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, J3, J4, MU_KM3_S2
 from orbsieve.kernels.trig import TAU
 from orbsieve.support.arrays import Bools, Floats, Ints, Records
+from orbsieve.support.times import column_us
 
 Record = Any
 """One row of a structured array, whose fields kernels read as attributes."""
@@ -82,7 +83,7 @@ class Epoch(NamedTuple):
         )
         kozai_motion = elements["mean_motion_rev_day"].to_numpy() / (1440 / TAU)
         return cls(
-            elements["epoch"].dt.epoch("us").to_numpy(),
+            column_us(elements["epoch"]),
             _brouwer_motion(kozai_motion, eccentricity, inclination),
             eccentricity,
             inclination,

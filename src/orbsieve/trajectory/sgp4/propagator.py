@@ -9,7 +9,7 @@ import polars as pl
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.vectors import Vector
 from orbsieve.support.arrays import Floats, Records
-from orbsieve.trajectory.sgp4.lunisolar import lunisolar_terms, perturb
+from orbsieve.trajectory.sgp4.lunisolar import LUNISOLAR, lunisolar_terms, perturb
 from orbsieve.trajectory.sgp4.near_earth import (
     KEPLER_ROUNDS,
     Mean,
@@ -19,7 +19,7 @@ from orbsieve.trajectory.sgp4.near_earth import (
     osculate,
 )
 from orbsieve.trajectory.sgp4.orbit import Epoch, Record, orbit_terms
-from orbsieve.trajectory.sgp4.resonance import resonance_terms, resonate, tabulate
+from orbsieve.trajectory.sgp4.resonance import RESONANCE, resonance_terms, resonate, tabulate
 
 # SGP4's error codes
 GOOD = 0
@@ -53,6 +53,10 @@ def build_propagator(
         epoch = Epoch.of(elements)
         orbits = orbit_terms(epoch, start_us)
         deep = np.flatnonzero(epoch.in_deep_space)
+        if not len(deep):
+            return Propagator(
+                orbits, np.empty(0, LUNISOLAR), np.empty(0, RESONANCE), np.empty((0, 4))
+            )
         orbits["deep_row"][deep] = np.arange(len(deep))
         zonal_perigee_rate = orbits["perigee_rate"][deep]
         lunisolar, rates = lunisolar_terms(epoch.take(deep))

@@ -25,6 +25,7 @@ STENCIL = 8  # positions in the polynomial through positions alone
 REACH = STENCIL // 2 + 1  # an interval depends on this many states beyond its own
 MAX_GAIN = 20  # of rounding errors by that polynomial; with even steps it is at most 7
 PROOF = 10  # next to a burn, that polynomial errs by five times the next term of its series
+SHORT_STEP_S = 60.0  # up to which one round of following gravity leaves under 0.1 mm
 
 _POINTS = legendre.leggauss(TERMS)[0]
 _SHARES = (1 + _POINTS) / 2  # of an interval, at its Gauss points
@@ -85,7 +86,8 @@ def _follow_gravity(
         for term in range(TERMS):
             terms_km[axis, term] = 0.0
     _meet_states(states, row, half_s, terms_km)
-    for _ in range(2):  # each round makes the path, and so the gravity along it, 100 times better
+    # Each round makes the path, and so the gravity along it, at least 100 times better.
+    for _ in range(1 if 2 * half_s <= SHORT_STEP_S else 2):
         _multiply(terms_km, _OFFSETS_OF_CORRECTIONS, points_km)
         for point in range(TERMS):
             x, y, z = gravity_km_s2(

@@ -17,7 +17,7 @@ from orbsieve.kernels.jit import compiled, kernel
 from orbsieve.kernels.vectors import Vector, dot, norm, ric_directions
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.tasks import map_on_threads
-from orbsieve.support.times import DAY_S, DAY_US, Window, from_us
+from orbsieve.support.times import DAY_S, DAY_US, Window, column_us, from_us
 from orbsieve.trajectory.motion import Motion, evaluate
 from orbsieve.trajectory.sgp4.propagator import GOOD, Propagator, build_propagator, propagate
 from orbsieve.trajectory.tables.packed import pack_tables
@@ -56,7 +56,7 @@ class History:
 
     @classmethod
     def of(cls, sets: pl.DataFrame) -> "History":
-        epochs_us = sets["epoch"].dt.epoch("us").to_numpy()
+        epochs_us = column_us(sets["epoch"])
         last_us = int(epochs_us.max())
         first_s = (epochs_us - last_us) / 1e6 - DAY_S
         propagator = build_propagator(sets, last_us, first_s, first_s + 16 * DAY_S)
