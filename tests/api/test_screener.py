@@ -61,6 +61,15 @@ def test_an_ephemeris_takes_its_objects_place(plan, options):
     assert_as_whole_run(CATALOG, plan, result, **options)
 
 
+def test_a_neighbour_that_is_an_ephemeris_is_fitted_too(plan, tmp_path):
+    met = Screener(CATALOG, EPOCH, DAYS).screen(plan).events["id_2"][0]
+    other = orbsieve.write_ephemeris(CATALOG, met, tmp_path / "other.oem", start=EPOCH, days=DAYS)
+    catalog = orbsieve.read_catalog([CATALOG, other])
+    result = Screener(catalog, EPOCH, DAYS).screen(plan)
+    assert met in result.events["id_2"]
+    assert result.events.equals(orbsieve.screen(catalog, EPOCH, DAYS, primaries=plan).events)
+
+
 def test_one_screener_serves_call_after_call(plan, busiest):
     screener = pickle.loads(pickle.dumps(Screener(CATALOG, EPOCH, DAYS)))
     read = orbsieve.read_catalog(plan)

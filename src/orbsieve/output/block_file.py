@@ -1,7 +1,7 @@
 """Frames put aside on disk, to be read back a block at a time.
 
 The file has no name, so that not even a kill leaves it behind. Text goes there as numbers, which
-Polars writes and reads five times faster, and its distinct values stay in memory.
+Polars writes and reads far faster, and its distinct values stay in memory.
 """
 
 import os
@@ -67,14 +67,8 @@ class BlockFile:
         rows = pl.concat(
             (self._read(self._blocks[k], columns) for k in numbers), how="diagonal", rechunk=True
         )
-        texts = pl.lit(self._texts)
-        return rows.with_columns(
-            **{
-                name: texts.gather(pl.col(name))
-                for name in rows.columns
-                if name in self._text_columns
-            }
-        )
+        texts, names = pl.lit(self._texts), self._text_columns.intersection(rows.columns)
+        return rows.with_columns(texts.gather(pl.col(name)).alias(name) for name in names)
 
     def rows_in(self, number: int) -> int:
         return self._blocks[number].rows

@@ -8,6 +8,7 @@ from ephemeris_files import START, START_US, ephemeris, fly, segment, sgp4_state
 from orbsieve.catalog.ephemerides.model import Covariance
 from orbsieve.earth.frames import for_states, ric_axes, transform
 from orbsieve.support.times import Window
+from orbsieve.trajectory.tables import hermite
 from orbsieve.trajectory.tables.covariance import covariances_teme
 from orbsieve.trajectory.tables.packed import pack_tables, segment_states, table_state
 
@@ -110,3 +111,13 @@ def test_a_covariance_turns_with_the_orbit_and_is_not_extrapolated(axes):
     found = covariances_teme(ephemeris(segment(times_s, states, covariances=covariances)), times_us)
     np.testing.assert_allclose(found[1:-1], expected[1:-1], atol=1e-4)
     assert np.isnan(found[[0, -1]]).all()
+
+
+@pytest.mark.parametrize("state", [LOW, ECCENTRIC])
+def test_one_round_of_gravity_serves_a_short_step(state, monkeypatch):
+    times_s = np.array([0.0, hermite.SHORT_STEP_S])
+    states, (once, twice, room) = fly(state, 0, 60)(times_s), np.empty((3, 3, hermite.TERMS))
+    hermite._follow_gravity(times_s, states, 0, once, room)
+    monkeypatch.setattr(hermite, "SHORT_STEP_S", 0)
+    hermite._follow_gravity(times_s, states, 0, twice, room)
+    assert 0 < np.abs(once - twice).sum() < 1e-6

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from operator import attrgetter
-from typing import Any, NamedTuple
+from itertools import repeat
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -13,48 +14,31 @@ from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Ints
 from orbsieve.support.times import Window, to_us
 
-
-class _Stretch(NamedTuple):
-    id: int
-    name: str
-    from_us: int
-    to_us: int
-    kind: str
-    source: str
-    epoch_us: int | None  # of an ephemeris, its CREATION_DATE
-
-
 _KEYS = "id", "name", "from", "to", "kind", "source", "epoch"
+_Stretch = tuple[int, str, int, int, str, str, int]  # an ephemeris's epoch is its CREATION_DATE
+_TIMES = itemgetter(2, 3, 6)
 
 
 def records_used(catalog: Catalog, window: Window | None = None) -> list[dict[str, Any]]:
     """A row for each stretch, by id and time, ready for JSON. An end that is open is null."""
     if catalog.history.is_empty() and not catalog.parts:
         return []
-    ends_us = (window.start_us, to_us(window.end)) if window else (-FOREVER_US, FOREVER_US)
-    stretches = [*_sets_used(catalog, *ends_us), *_ephemerides_used(catalog)]
-    stretches = [
-        each
-        for each in stretches
-        if max(each.from_us, ends_us[0]) < min(each.to_us, ends_us[1]) or not window
-    ]
-    if not stretches:
-        return []
-    ids, names, from_us, until_us, kinds, sources, epochs_us = zip(
-        *sorted(stretches, key=attrgetter("id", "from_us")), strict=True
-    )
-    starts, ends = (_texts(np.clip(times_us, *ends_us)) for times_us in (from_us, until_us))
-    epochs = _texts(np.array([FOREVER_US if each is None else each for each in epochs_us]))
-    rows = zip(ids, names, starts, ends, kinds, sources, epochs, strict=True)
-    return [dict(zip(_KEYS, row, strict=True)) for row in rows]
-
-
-def _texts(times_us: Ints) -> list[str | None]:
-    texts = np.datetime_as_string(times_us.astype("datetime64[us]"), timezone="UTC").tolist()
+    stretches = [*_sets_used(catalog), *_ephemerides_used(catalog)]
+    times_us = np.array([_TIMES(each) for each in stretches], np.int64).reshape(-1, 3)
+    rows = np.lexsort((times_us[:, 0], np.array([each[0] for each in stretches])))
+    if window:
+        times_us[:, :2] = times_us[:, :2].clip(window.start_us, to_us(window.end))
+        rows = rows[times_us[rows, 0] < times_us[rows, 1]]
     return [
-        text if is_finite else None
-        for text, is_finite in zip(texts, abs(times_us) < FOREVER_US, strict=True)
+        dict(zip(_KEYS, stretches[row], strict=True)) | {"from": start, "to": end, "epoch": epoch}
+        for row, (start, end, epoch) in zip(rows.tolist(), _texts(times_us[rows]), strict=True)
     ]
+
+
+def _texts(times_us: Ints) -> Any:
+    texts = np.datetime_as_string(times_us.astype("datetime64[us]"), timezone="UTC").astype(object)
+    texts[np.abs(times_us) >= FOREVER_US] = None
+    return texts.tolist()
 
 
 def input_settings(catalog: Catalog) -> dict[str, Any]:
@@ -68,20 +52,18 @@ def caveat_rows(catalog: Catalog) -> list[dict[str, Any]]:
     return [{"kind": c.kind, "ids": list(c.ids), "text": c.text} for c in catalog.caveats]
 
 
-def _sets_used(catalog: Catalog, start_us: int, end_us: int) -> Iterator[_Stretch]:
+def _sets_used(catalog: Catalog) -> Iterator[_Stretch]:
     timeline = catalog.timeline
     several = np.isin(catalog.ids[timeline.objects], catalog.history["id"].to_numpy())
-    legs = np.flatnonzero(several & (timeline.from_us <= end_us) & (start_us <= timeline.to_us))
-    if len(legs):
-        labels = catalog.objects["id", "name"][timeline.objects[legs]].rows()
-        sources = catalog.element_sets["source"].gather(timeline.rows[legs])
-        times_us = np.column_stack([timeline.from_us, timeline.to_us, timeline.epochs_us])[
-            legs
-        ].tolist()
-        for (id, name), source, (from_us, until_us, epoch_us) in zip(
-            labels, sources, times_us, strict=True
-        ):
-            yield _Stretch(id, name, from_us, until_us, "element set", source, epoch_us)
+    if not len(legs := np.flatnonzero(several)):
+        return
+    ids, names = catalog.objects["id", "name"][timeline.objects[legs]]
+    sources = catalog.element_sets["source"].gather(timeline.rows[legs])
+    from_us, until_us, epochs_us = (
+        times_us[legs].tolist()
+        for times_us in (timeline.from_us, timeline.to_us, timeline.epochs_us)
+    )
+    yield from zip(ids, names, from_us, until_us, repeat("element set"), sources, epochs_us)
 
 
 def _ephemerides_used(catalog: Catalog) -> list[_Stretch]:
@@ -99,18 +81,9 @@ def _ephemerides_used(catalog: Catalog) -> list[_Stretch]:
         for segment, part in pieces:
             start_us, end_us = map(int, segment.usable_us)
             end_us = end_us if end_us in starts_us else int(ends_us.get(end_us, end_us))
-            if part is last and rows[-1].to_us == start_us:
-                start_us = rows.pop().from_us
-            rows.append(
-                _Stretch(
-                    whole.id,
-                    whole.name,
-                    start_us,
-                    end_us,
-                    "ephemeris",
-                    part.source,
-                    part.created_us,
-                )
-            )
+            if part is last and rows[-1][3] == start_us:
+                start_us = rows.pop()[2]
+            made_us = FOREVER_US if part.created_us is None else part.created_us
+            rows.append((whole.id, whole.name, start_us, end_us, "ephemeris", part.source, made_us))
             last = part
     return rows

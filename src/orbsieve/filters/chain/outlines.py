@@ -72,7 +72,7 @@ def _fill_outlines(table: Singles, half_slice_s: float, tiles: Records) -> None:
 
 @kernel
 def _column(arc: Arc, half_slice_s: float) -> tuple[float, ...]:
-    """cos 2θ is 1 - 2 (u_z / sin i)²."""
+    """All as doubles, so that a loop can go through them. cos 2θ is 1 - 2 (u_z / sin i)²."""
     shape, node = whole_shape(arc), node_at(arc, 0.0)
     sin_node, cos_node = sincos(node)
     oblate = shape.oblate if arc.sin_i > _LEAST_SIN_I else 0.0

@@ -25,7 +25,7 @@ STENCIL = 8  # positions in the polynomial through positions alone
 REACH = STENCIL // 2 + 1  # an interval depends on this many states beyond its own
 MAX_GAIN = 20  # of rounding errors by that polynomial; with even steps it is at most 7
 PROOF = 10  # next to a burn, that polynomial errs by five times the next term of its series
-SHORT_STEP_S = 60.0  # up to which one round of following gravity leaves under 0.1 mm
+SHORT_STEP_S = 60.0  # up to which one round of following gravity leaves under a millimetre
 
 _POINTS = legendre.leggauss(TERMS)[0]
 _SHARES = (1 + _POINTS) / 2  # of an interval, at its Gauss points
