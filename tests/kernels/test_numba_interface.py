@@ -37,7 +37,8 @@ def own_cache(tmp_path, monkeypatch):
 
 
 def test_the_methods_that_are_overridden_exist():
-    own = [name for name, value in vars(parts._PartLibrary).items() if callable(value)]
+    members = vars(parts._Library) | vars(parts._PartLibrary)
+    own = [name for name, value in members.items() if callable(value)]
     assert len(own) == 4
     assert all(callable(getattr(codegen.JITCodeLibrary, name)) for name in own)
 

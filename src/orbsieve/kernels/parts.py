@@ -40,7 +40,7 @@ class _Compiler(compiler.Compiler):  # type: ignore[misc]
 class EntryCompiler(_Compiler):
     """An entry point's `pipeline_class`. Numba makes one only while it holds its own lock."""
 
-    def __init__(self, *arguments: Any) -> None:
+    def __init__(self, typing: Any, target: Any, _library: Any, *rest: Any) -> None:
         while _undeclared:
             function, options = _undeclared.pop()
             bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -48,7 +48,9 @@ class EntryCompiler(_Compiler):
                 numba.njit(function, pipeline_class=_PartCompiler, **bare, **options)
             )
             infer_global(function, _PartType(_dispatchers[-1]))
-        super().__init__(*arguments)
+        library = _Library(target.codegen(), "entry")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *rest)
 
 
 class _PartType(numba.types.Dispatcher):  # type: ignore[misc]
@@ -65,11 +67,11 @@ class _PartCompiler(_Compiler):
         super().__init__(typing, target, _PartLibrary(target.codegen(), "part"), *rest)
 
 
-class _PartLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     _codegen: Any
 
     def _optimize_functions(self, module: Any) -> None:
-        """Only as far as to shrink it: each caller gets a copy."""
+        """Only as far as to shrink it, since it will be optimised with all its parts."""
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
@@ -77,6 +79,8 @@ class _PartLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
 
+
+class _PartLibrary(_Library):
     def _optimize_final_module(self) -> None:
         pass
 

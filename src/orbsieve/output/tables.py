@@ -128,9 +128,16 @@ def _cells(column: pl.Series) -> pl.Series:
         return pl.Series(column.name, dtype=pl.Null).clear(len(column))  # the quickest to write
     if column.dtype == pl.Datetime:
         return as_text(column)
-    if column.dtype == pl.String and column.str.contains(f"^{FORMULA}").any():
+    if column.dtype == pl.String and _has_formula(column):
         return column.str.replace(f"^({FORMULA})", "'${1}")
     return column
+
+
+def _has_formula(texts: pl.Series) -> bool:
+    """Most columns are words of ours, and their range is found sooner than a pattern."""
+    if str(texts.min()) >= "A" and str(texts.max()) < "~":
+        return False
+    return bool(texts.str.contains(f"^{FORMULA}").any())
 
 
 def _write_parquet(frames: Iterator[pl.DataFrame], file: IO[bytes]) -> None:

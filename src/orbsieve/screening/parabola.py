@@ -72,6 +72,8 @@ def squared_excess(p: Parabola, threshold_km: float) -> Quartic:
 def monotone_breaks(q: Quartic) -> tuple[float, float, float, float, float]:
     """Ascending values of τ from -1 to 1, between which the quartic only rises or only falls."""
     slope = _derivative(q)
+    if q[2] > 3 * abs(q[3]):  # it is convex, as for any fast pass
+        return -1.0, -1.0, -1.0, root_or_end(slope, -1.0, 1.0), 1.0
     quadratic = _derivative(slope)
     apex = root_or_end(_derivative(quadratic), -1.0, 1.0)
     one, two = root_or_end(quadratic, -1.0, apex), root_or_end(quadratic, apex, 1.0)

@@ -83,6 +83,7 @@ def step_through(
         start = _given(states[source], 0, from_s)
         end = _given(states[source], 2, min(from_s + LONGEST_S, to_s))
         middle = _given(states[source], 1, from_s + 0.5 * (end.time_s - from_s))
+        beyond = end  # the end of the last piece that was halved
         while start.time_s < to_s:
             piece_s, step_s = (start.time_s, end.time_s), end.time_s - start.time_s
             parabola = through(apart(start), apart(middle), apart(end))
@@ -110,7 +111,7 @@ def step_through(
             elif inside_km > error_km:
                 count = _add_inside(found, count, whose, (start, middle, end), least_km - error_km)
             else:
-                end = middle
+                end, beyond = middle, end
                 middle = sample(motion, pair, start.time_s + 0.5 * (end.time_s - start.time_s))
                 continue
             if end.time_s == to_s:
@@ -119,7 +120,8 @@ def step_through(
             room = max(outside_km, inside_km, tolerance_km) / (error_km + 1e-300)
             step_s *= 2.0 if room > 8 else 1.25 if room > 2 else 1.0
             start, step_s = end, min(max(step_s, _SHORTEST_S / 2), LONGEST_S)
-            end = sample(motion, pair, min(start.time_s + step_s, to_s))
+            is_pending = beyond.time_s > start.time_s
+            end = beyond if is_pending else sample(motion, pair, min(start.time_s + step_s, to_s))
             middle = sample(motion, pair, start.time_s + 0.5 * (end.time_s - start.time_s))
     return count
 
@@ -199,8 +201,10 @@ def _solve(
     breaks = monotone_breaks(excess)
     for k in range(len(breaks) - 1):
         low, high = breaks[k], breaks[k + 1]
+        if low == high:
+            continue
         low_km, high_km = distance_km(parabola, low), distance_km(parabola, high)
-        if low == high or not min(low_km, high_km) <= threshold_km:
+        if not min(low_km, high_km) <= threshold_km:
             continue
         closest, miss_km = (low, low_km) if low_km <= high_km else (high, high_km)
         if low_km > threshold_km:

@@ -168,7 +168,7 @@ def _get(samples: Floats, row: int, node: int) -> Vector:
     return samples[row, node, 0], samples[row, node, 1], samples[row, node, 2]
 
 
-@routine
+@kernel
 def _through(samples: Floats, row: int) -> _Quartic:
     """The quartic through a row of samples, which stand at τ = -1, -½, 0, ½ and 1."""
     first, early, middle = _get(samples, row, 0), _get(samples, row, 1), _get(samples, row, 2)
@@ -189,19 +189,21 @@ def _first_touch(samples: Floats, pair: _Pair, margin_km: float, sense: float) -
         if half_axes_km[0] > 0:
             size = 1 + margin_km / min(half_axes_km)
             path_km = _through(samples, side)
-            share = min(share, _advance(path_km, half_axes_km, size, pair.is_box, sense))
+            share = min(share, _advance(path_km, half_axes_km, size, pair.is_box, sense, share))
     return share
 
 
 @kernel
-def _advance(q: _Quartic, half_axes_km: Vector, size: float, is_box: bool, sense: float) -> float:
+def _advance(
+    q: _Quartic, half_axes_km: Vector, size: float, is_box: bool, sense: float, most: float
+) -> float:
     """In units of its half-axes the volume is a cube or a ball, and lies behind a tangent plane.
 
     Each step goes as far as the path, bending all that it can, needs to reach that plane.
     """
     per_km = 1 / half_axes_km[0], 1 / half_axes_km[1], 1 / half_axes_km[2]
     gone = 0.0
-    while gone <= 2:
+    while gone <= 2 * min(most, 1.0):
         tau = sense * (gone - 1)
         high_km = add(q[2], scale(add(q[3], scale(q[4], tau)), tau))
         at = _each(add(q[0], scale(add(q[1], scale(high_km, tau)), tau)), per_km)
