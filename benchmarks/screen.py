@@ -15,8 +15,10 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from itertools import pairwise
+from multiprocessing import get_context
 from pathlib import Path
 
 from catalogs import FOLDER, SHELLS, SYNTHETIC_START, WHOLE, Benchmark, synthetic
@@ -67,6 +69,10 @@ def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> I
             yield f"{job.label} / the week", f"{cost.wall_s / plain.wall_s:.2f}", target
         if peers:
             yield "the week / the release's", f"{plain.wall_s / costs[-1].wall_s:.2f}", ""
+    if "screener" in rows:  # apart, or Linux would count its memory into the later jobs' peaks
+        with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+            call_s = apart.submit(screener_s).result()
+        yield "a Screener's call / the week", f"{call_s / plain.wall_s:.4f}", "at most 0.01"
     if "astroz" in rows:
         yield against_astroz(WHOLE, 7, plain.wall_s, "at least 45")
     for row, catalog, days in [("astroz-day", WHOLE, 1), ("astroz-2026", SHELLS, 7)]:
@@ -81,8 +87,6 @@ def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> I
         yield from large(275_000, 1, "under 1", release)
     if "1m" in rows:
         yield from large(1_000_000, 0.25, "under 3", None)
-    if "screener" in rows:  # last: Linux counts this process's memory into its children's peak
-        yield "a Screener's call / the week", f"{screener_s() / plain.wall_s:.4f}", "at most 0.01"
 
 
 def against_astroz(catalog: Benchmark, days: int, own_s: float, target: str) -> Line:
@@ -122,7 +126,7 @@ def screener_s() -> float:
     plan = orbsieve.read_catalog(orbsieve.write_ephemeris(catalog, id, "plan.oem", start, 7))
     times_s = [time.perf_counter()]
     screener = orbsieve.Screener(catalog, start, 7)
-    for _ in range(22):
+    for _ in range(101):
         times_s.append(time.perf_counter())
         result = screener.screen(plan)
     prepare_s, _, *calls_s = (b - a for a, b in pairwise(times_s))
