@@ -25,7 +25,7 @@ from orbsieve.api.screening.selection import Order
 from orbsieve.api.screening.settings import Settings
 from orbsieve.api.screening.summary import absences, unjudged_rows, unjudged_warnings
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.history.timeline import in_order
+from orbsieve.catalog.history.timeline import by_id_and_epoch
 from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.catalog.read import Source, read_catalog
 from orbsieve.catalog.select import matches
@@ -267,7 +267,7 @@ def _side_by_side(own: Catalog, others: Catalog) -> Catalog:
     """One catalogue of two that share no object, and so need no merging."""
     return replace(
         own,
-        elements=in_order(own.elements.vstack(others.elements)),
+        elements=by_id_and_epoch(own.elements.vstack(others.elements)),
         ephemerides=tuple(sorted((*own.ephemerides, *others.ephemerides), key=attrgetter("id"))),
         history=own.history.vstack(others.history),
         parts=(*own.parts, *others.parts),

@@ -9,7 +9,7 @@ import polars as pl
 
 from orbsieve.catalog.caveats import Caveat, distance, minute, object_name
 from orbsieve.catalog.ephemerides.model import Ephemeris
-from orbsieve.catalog.history.timeline import in_order, issue_times_us
+from orbsieve.catalog.history.timeline import by_id_and_epoch, issue_times_us
 from orbsieve.catalog.identity.labels import PLACEHOLDER_NUMBERS, is_designator, is_placeholder
 from orbsieve.catalog.identity.orbits import Orbits, difference
 from orbsieve.catalog.identity.splitting import Settled, split_claims
@@ -38,7 +38,7 @@ def merge(batches: Sequence[Batch], *, strict: bool = False) -> Catalog:
     sets = pl.concat((batch.elements for batch in batches), rechunk=True)
     tables = _with_standard_designators([e for batch in batches for e in batch.ephemerides])
     sets, tables, ambiguous = _assign_ids(sets, tables)
-    sets, tables, caveats = split_claims(in_order(sets), tables, linked)
+    sets, tables, caveats = split_claims(by_id_and_epoch(sets), tables, linked)
     catalog = Catalog.of(sets, tables)
     catalog = replace(
         catalog,

@@ -17,7 +17,12 @@ from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.history import ages
 from orbsieve.catalog.history.arranging import arrange, only_rows
 from orbsieve.catalog.history.joining import issue_time_us
-from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, in_order, issue_times_us
+from orbsieve.catalog.history.timeline import (
+    UNMARKED_NAME,
+    Timeline,
+    by_id_and_epoch,
+    issue_times_us,
+)
 from orbsieve.catalog.identity.labels import identities
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import InputError, OptionError
@@ -160,7 +165,7 @@ class Catalog:
         """Every element set of every object, by id and epoch, with the columns of `elements`."""
         if self.history.is_empty():
             return self.elements
-        return in_order(self.history.vstack(self.elements))
+        return by_id_and_epoch(self.history.vstack(self.elements))
 
     @property
     def ephemeris_records(self) -> list[Ephemeris]:

@@ -39,7 +39,7 @@ def with_probabilities(
     """
     pc_max = maximum_probability(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
     events = events.with_columns(pc_max=pc_max, **_BLANKS)
-    if not _has_covariances(catalog, model):
+    if not any_covariance(catalog, model):
         return events
     # Imported here, as the usual screening has no covariance and should not wait for a kernel.
     from orbsieve.risk.events import covariance_columns
@@ -73,7 +73,7 @@ def risk_warnings(
         listed = ", ".join(map(str, unknown[:_LISTED_IDS])) + ", ..." * (len(unknown) > _LISTED_IDS)
         warnings.append(f"radii are given for objects that are not in the catalogue: {listed}")
     model = assumptions.uncertainty
-    if not _has_covariances(catalog, model) and assumptions.known_sizes.is_empty():
+    if not any_covariance(catalog, model) and assumptions.known_sizes.is_empty():
         return warnings
     origin = model or "its ephemeris says so"
     sources = pl.col("covariance_1", "covariance_2")
@@ -104,7 +104,7 @@ def risk_warnings(
     return warnings
 
 
-def _has_covariances(catalog: Catalog, model: UncertaintyModel | None) -> bool:
+def any_covariance(catalog: Catalog, model: UncertaintyModel | None) -> bool:
     return bool(model) or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)
 
 

@@ -25,6 +25,7 @@ from orbsieve.operations.avoidance.surroundings import Screened
 from orbsieve.operations.avoidance.zones import maximum_reach_km
 from orbsieve.output.summary_text import first_few, gap_line
 from orbsieve.output.tables import json_ready
+from orbsieve.risk.assess import any_covariance
 from orbsieve.risk.assumptions import Assumptions
 from orbsieve.screening.execution import Execution
 from orbsieve.screening.job import Job
@@ -61,7 +62,7 @@ class CatalogScreens:
         self._near = Settings(
             DEFAULT_THRESHOLD_KM, False, None, "chain", "sgp4", False, assumptions, EventSelection()
         )
-        if assumptions.uncertainty or any(each.has_covariance for each in whole.ephemerides):
+        if any_covariance(whole, assumptions.uncertainty):
             limit = max(LISTED_SHARE * target_pc, LEAST_SCREEN_PC)
             self._risky = replace(self._near, screen_pc=limit)
         else:

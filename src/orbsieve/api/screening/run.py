@@ -16,6 +16,7 @@ from orbsieve.api.screening.summary import summarise
 from orbsieve.api.tracking import track_screening
 from orbsieve.catalog.model import Catalog
 from orbsieve.output.summary_text import reading_warnings
+from orbsieve.risk.assess import any_covariance
 from orbsieve.risk.encounters import Assessor
 from orbsieve.risk.stacks import Stacks
 from orbsieve.screening.changes import across_changes
@@ -99,7 +100,7 @@ def _probable(catalog: Catalog, window: Window, settings: Settings, limit: float
     from orbsieve.risk.probable.region import Probable  # other screenings need not load it
 
     model = settings.assumptions.uncertainty
-    if not (model or any(ephemeris.has_covariance for ephemeris in catalog.ephemerides)):
+    if not any_covariance(catalog, model):
         raise OptionError(
             "screening by probability needs covariances, and no object has one; give "
             "--uncertainty typical, or a model from `orbsieve uncertainty`"

@@ -11,6 +11,7 @@ from orbsieve.catalog.download.cache import Download, store
 from orbsieve.catalog.download.providers import SUPPLEMENTAL_PREFIX
 from orbsieve.catalog.elements.write import check_catalog_path, write_catalog
 from orbsieve.catalog.formats import read_any
+from orbsieve.catalog.history.timeline import by_id_and_epoch
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.files import check_writable
 from orbsieve.support.text import read_text
@@ -53,9 +54,8 @@ def history_warning(folder: Path) -> str | None:
 
 def _distinct_sets(downloads: Sequence[Download]) -> pl.DataFrame:
     """Each object's newest general set, and every supplemental one: those are parts of a plan."""
-    sets = pl.concat(
-        read_any(read_text(each.path), each.path.stem).elements for each in downloads
-    ).sort("id", "epoch", maintain_order=True)
+    parts = (read_any(read_text(each.path), each.path.stem).elements for each in downloads)
+    sets = by_id_and_epoch(pl.concat(parts))
     is_planned = pl.col("source").str.starts_with(SUPPLEMENTAL_PREFIX)
     is_newest = pl.col("id").is_last_distinct().over(is_planned)
     return sets.filter(is_planned | is_newest | (pl.col("id") < 0))

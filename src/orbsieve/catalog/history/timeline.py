@@ -101,8 +101,8 @@ class Timeline(NamedTuple):
         return Timeline(first, from_us, self.epochs_us[kept], self.rows[kept])
 
 
-def in_order(sets: pl.DataFrame) -> pl.DataFrame:
-    """By id and epoch. Those that tie keep their order."""
+def by_id_and_epoch(sets: pl.DataFrame) -> pl.DataFrame:
+    """Those that tie keep their order."""
     if (np.diff(sets["id"].to_numpy()) > 0).all():
         return sets
     return sets.sort("id", "epoch", maintain_order=True)
@@ -113,7 +113,7 @@ def newest_sets(sets: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     by_id = sets if sets["id"].is_sorted() else sets.sort("id", maintain_order=True)
     if np.diff(by_id["id"].to_numpy()).all():
         return by_id, by_id.clear()
-    ordered = by_id.sort("id", "epoch", maintain_order=True)
+    ordered = by_id_and_epoch(by_id)
     is_last = (pl.col("id") != pl.col("id").shift(-1)).fill_null(True)
     newest = ordered.filter(is_last)
     for column, label in (("name", UNMARKED_NAME), ("designator", pl.col("designator"))):
