@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from orbsieve.risk.pc2d.disc import Gaussian, disc_probability
+from orbsieve.risk.pc2d.disc import SMALL_DISC, Gaussian, disc_probability
 from orbsieve.risk.pc2d.maximum import dilution_km, maximum_probability
 
 
@@ -32,6 +32,17 @@ def test_ten_digits_from_the_centre_to_the_far_tail():
         assert found == pytest.approx(expected, rel=1e-9, abs=0)
         least = min(least, expected)
     assert least < 1e-150
+
+
+@pytest.mark.parametrize("reach", [0.999 * SMALL_DISC, 0.05])
+@pytest.mark.parametrize("sigmas", [0, 1, 1.73, 4, 25])
+@pytest.mark.parametrize("aspect_ratio", [1, 30])
+def test_the_series_holds_ten_digits_up_to_its_limit(reach, sigmas, aspect_ratio):
+    """The Hermite polynomials have roots at 1 and 1.73 sigmas, where a term vanishes."""
+    sigma_x, sigma_y = aspect_ratio / reach, 1 / reach
+    gaussian = Gaussian(sigmas * sigma_x, sigmas * sigma_y, sigma_x, sigma_y)
+    expected = by_adaptive_quadrature(*gaussian)
+    assert disc_probability(gaussian, 1.0) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
 def test_nine_digits_just_above_underflow():

@@ -1,7 +1,7 @@
 """The rate of entry into the hard-body sphere, integrated over time.
 
 Wherever a collision is possible, a step moves the Gaussian by under a sigma. Elsewhere it is as
-long as it can be without coming within reach of the sphere.
+long as it can be without coming within reach of the sphere, and clear stretches are skipped.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.risk.pc3d.brief import HOPELESS_SIGMAS
+from orbsieve.risk.pc3d.clearance import clear_until_s
 from orbsieve.risk.pc3d.orbit import Orbits, period_s
 from orbsieve.risk.pc3d.overlap import (
     overlap_at,
@@ -81,6 +82,26 @@ def _is_resolved(one: _Node, two: _Node) -> bool:
     return travel <= 1 or (one.sigmas + two.sigmas - travel) / 2 >= two.limit
 
 
+@kernel
+def _forget_hopeless_errors(orbits: Orbits, node: _Node) -> None:
+    """As a start for the next peak they might lead to another node, for good."""
+    if node.sigmas > HOPELESS_SIGMAS:
+        orbits.errors[:] = 0.0
+
+
+@routine
+def _skipped(orbits: Orbits, node: _Node, end_s: float, radius_km: float) -> _Node:
+    """The node at the end of the clear stretch that follows this one; or itself."""
+    if not node.sigmas > node.limit + 1:
+        return node
+    _forget_hopeless_errors(orbits, node)
+    clear_s = clear_until_s(orbits, node.time_s, end_s, radius_km, node.limit)
+    if clear_s == node.time_s:
+        return node
+    orbits.errors[:] = 0.0
+    return _node(orbits, clear_s, radius_km, node.limit)
+
+
 @routine
 def expected_entries(
     orbits: Orbits, radius_km: float, whole: Span, part: Span
@@ -94,14 +115,13 @@ def expected_entries(
     limit, steps = HOPELESS_SIGMAS, 0
     for end_s in (min(whole[0], part[0]), max(whole[1], part[1])):
         orbits.errors[:] = 0.0
-        node = _node(orbits, 0.0, radius_km, limit)
-        most_s = longest_s
+        node = _skipped(orbits, _node(orbits, 0.0, radius_km, limit), end_s, radius_km)
+        most_s, quickening = longest_s, 1.0  # the pace is expected to grow as it did last
         while node.time_s != end_s:
-            step_s = min(STRIDE * max(node.sigmas - node.limit, 1.0) / node.pace, most_s)
-            left_s = end_s - node.time_s
+            step_s = STRIDE * max(node.sigmas - node.limit, 1.0) / (node.pace * quickening)
+            step_s, left_s = min(step_s, most_s), end_s - node.time_s
             time_s = node.time_s + math.copysign(step_s, left_s) if step_s < abs(left_s) else end_s
-            if node.sigmas > HOPELESS_SIGMAS:  # those errors may lead to another node, for good
-                orbits.errors[:] = 0.0
+            _forget_hopeless_errors(orbits, node)
             following = _node(orbits, time_s, radius_km, node.limit)
             if (steps := steps + 1) > MOST_STEPS:
                 return math.nan, math.nan
@@ -110,7 +130,10 @@ def expected_entries(
                 in_part += _entries(node, following, part)
                 if not following.settled:
                     unsettled += following.rate * abs(time_s - node.time_s)
-                node, most_s = following, min(2 * most_s, longest_s)
+                quickening = following.pace / node.pace
+                quickening = min(quickening, 2.0) if quickening > 1 else 1.0
+                node = _skipped(orbits, following, end_s, radius_km)
+                most_s = min(2 * most_s, longest_s)
             else:
                 most_s = abs(time_s - node.time_s) / 2
         limit = node.limit

@@ -50,7 +50,7 @@ def _sign(side: int) -> float:
 
 
 @routine
-def _linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Vector, Matrix]:
+def linearised(orbits: Orbits, time_s: float) -> tuple[Vector, Vector, Vector, Matrix]:
     """The mean state, the velocity under the present errors, and the position's covariance."""
     mean = mean_km_s = velocity = ZERO[0]
     covariance = ZERO
@@ -94,7 +94,7 @@ def find_peak(orbits: Orbits, time_s: float, radius_km: float, any_time: bool) -
     """
     peak = Peak(time_s, ZERO[0], ZERO[0], ZERO, ZERO, ZERO[0], math.nan, False)
     for count in range(MAX_STEPS):
-        mean, mean_km_s, velocity, covariance = _linearised(orbits, time_s)
+        mean, mean_km_s, velocity, covariance = linearised(orbits, time_s)
         whitening = inverse_root(covariance, radius_km**2 / 4 + ROUNDING * trace(covariance))
         offset, pace = apply(whitening, mean), apply(whitening, velocity)
         wait_s = -dot(offset, pace) / dot(pace, pace) if any_time else 0.0

@@ -76,11 +76,16 @@ class FixedSigmas(NamedTuple):
 
     def sigmas_km(self, catalog: Catalog, indices: Ints, times_us: Ints) -> Floats:
         at_epoch_km, growth = np.repeat([self.at_epoch_km, self.growth_km_day], (2, 1, 2), axis=1)
+        if not growth.any():
+            return np.tile(at_epoch_km, (*np.broadcast_shapes(indices.shape, times_us.shape), 1))
         ages_days = np.abs(times_us - catalog.epochs_at(indices, times_us)) / DAY_US
         return np.asarray(ages_days[..., None] * growth + at_epoch_km)
 
     def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
-        return np.square(sigmas_km[..., None, 1:4]) * np.eye(3)
+        matrices = np.zeros((*sigmas_km.shape[:-1], 3, 3))
+        for axis in range(3):
+            matrices[..., axis, axis] = sigmas_km[..., 1 + axis] ** 2
+        return matrices
 
     def manoeuvres(self, catalog: Catalog, indices: Ints) -> pl.Series:
         return pl.repeat(None, len(indices), dtype=pl.Boolean, eager=True)
