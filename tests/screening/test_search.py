@@ -13,10 +13,12 @@ from orbsieve.screening.parabola import (
     least_distance_below,
     monotone_breaks,
     squared_excess,
+    stretch_within,
 )
 from orbsieve.screening.pipeline import join_slices
 from orbsieve.screening.search import CANDIDATE, search, search_each
 from orbsieve.support.times import DAY_S, Slice
+from orbsieve.trajectory.motion import evaluate_pairs
 
 
 @pytest.mark.parametrize(
@@ -138,10 +140,43 @@ def test_a_rough_pass_has_the_closest_approach_of_an_exact_one(inclination_deg):
     candidates = np.array([(k, k + 1, -half_s, half_s) for k in range(count - 1)], CANDIDATE)
     thresholds_km = np.full(len(candidates), 50.0)
     exact, sources = search_each(motion, candidates, thresholds_km)
-    rough, also = search_each(motion, candidates, thresholds_km, thresholds_km - 1)
+    rough, also = search_each(motion, candidates, thresholds_km, roughly=True)
     assert len(sources) > 100
     assert sources.tolist() == also.tolist()
     assert rough["miss_km"] == pytest.approx(exact["miss_km"], abs=2e-5)
     assert rough["tca_s"] == pytest.approx(exact["tca_s"], abs=1e-5 * half_s)
     assert (rough["entry_s"] <= exact["entry_s"] + 1e-5 * half_s).all()
     assert (rough["exit_s"] >= exact["exit_s"] - 1e-5 * half_s).all()
+
+
+@pytest.mark.parametrize("threshold_km", [4.0, 35.0])
+def test_rough_ends_leave_slow_encounters_apart_and_whole(threshold_km):
+    rng, count = np.random.default_rng(4), 60
+    scales = threshold_km / 35 * 10 ** rng.uniform(-1.5, -0.3, (5, count))
+    apogees_km, inclinations_deg, *angles_deg = scales * rng.normal(size=(5, count))
+    catalog = catalog_of(590, 600 + apogees_km, 50 + inclinations_deg, np.array(angles_deg))
+    motion = fitted(catalog)[0].motion
+    candidates = np.array([(k, k + 1, 0, DAY_S) for k in range(count - 1)], CANDIDATE)
+    thresholds_km = np.full(len(candidates), threshold_km)
+    exact = search_each(motion, candidates, thresholds_km)[0]
+    rough = search_each(motion, candidates, thresholds_km, roughly=True)[0]
+    rough = rough[rough["miss_km"] <= threshold_km]
+    assert len(exact) > 200
+    assert rough["first"].tolist() == exact["first"].tolist()
+    assert rough["miss_km"] == pytest.approx(exact["miss_km"], abs=2e-5)
+    for end, way in ("entry_s", -1), ("exit_s", 1):
+        assert (way * (rough[end] - exact[end]) > -0.05).all()
+        assert (rough[end] != exact[end]).sum() > 100
+        states = evaluate_pairs(motion, rough, rough[end][:, None])[:, :, 0, :3]
+        assert (np.linalg.norm(states[:, 1] - states[:, 0], axis=1) < 1.002 * threshold_km).all()
+
+
+def test_the_stretch_within_a_distance_holds_all_such_points():
+    rng, taus, shortened = np.random.default_rng(5), np.linspace(-1, 1, 201), 0
+    for _ in range(500):
+        terms = rng.normal(0, 10 ** rng.uniform([[-1], [-3], [-4]], [[0.5], [1], [0]]), (3, 3))
+        middle, half = stretch_within(Parabola(*map(tuple, terms)), 1.0)
+        near = np.linalg.norm(np.vander(taus, 3, True) @ terms, axis=1) <= 1
+        assert (np.abs(taus[near] - middle) <= half + 1e-9).all()
+        shortened += near.any() and half < 0.5
+    assert shortened > 20

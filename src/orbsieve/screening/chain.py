@@ -89,6 +89,7 @@ class _Chain:
                 candidates,
                 self.job.thresholds_km(candidates),
                 self.radial_km[left["first"]] + self.radial_km[left["second"]],
+                roughly=self.job.is_clipped,
             )
             at_start = pieces["entry_s"] == candidates["start_s"][sources]
             at_end = pieces["exit_s"] == candidates["end_s"][sources]
@@ -97,7 +98,8 @@ class _Chain:
         encounters = merge(chained(found))
         if not any(map(len, cut)):
             return Pieces(encounters, encounters[:0], funnel)
-        unsettled = np.isin(pair_keys(encounters), pair_keys(chained(cut)))
+        keys, cut_keys = pair_keys(encounters), np.sort(pair_keys(chained(cut)))
+        unsettled = cut_keys.take(np.searchsorted(cut_keys, keys), mode="clip") == keys
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
     def find_minima(self, finder: Finder, rows: Ints) -> Pieces:

@@ -19,9 +19,9 @@ from orbsieve.support.times import Slice
 
 Sense = Literal[1, -1]  # forward or back in time. Times multiplied by it always grow
 
-_FIRST_STEP_S = 4.0
+_FIRST_STEP_S = 32.0
 _GROWTH = 8
-_ENCOUNTERS_PER_TASK = 1024
+_ENCOUNTERS_PER_TASK = 2048
 
 
 def settle(job: Job, pieces: Records, span: Slice, threads: int | None = 1) -> Records:
@@ -73,6 +73,7 @@ def _extend(job: Job, encounters: Records, limit_s: float, sense: Sense) -> Reco
             candidates,
             job.thresholds_km(candidates),
             known_km=encounters["miss_km"][rows],
+            roughly=job.is_clipped,
         )
         joined = sense * pieces[near] == from_s[sources]
         pieces, rows, to_s = pieces[joined], rows[sources[joined]], to_s[sources[joined]]

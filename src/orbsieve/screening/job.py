@@ -84,6 +84,11 @@ class Job:
     def open_region(self) -> OpenRegion | None:
         return cast(OpenRegion, self.region) if hasattr(self.region, "finder") else None
 
+    @property
+    def is_clipped(self) -> bool:
+        """Whether a region within the sphere will find each encounter's ends anew."""
+        return bool(self.region) and not self.open_region
+
     def reach(self, arcs: Arcs, least_km: Floats) -> Reach:
         if self.region:
             return self.region.reach(arcs, least_km)

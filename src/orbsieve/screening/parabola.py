@@ -11,6 +11,7 @@ from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 
 Quartic = tuple[float, float, float, float, float]  # from the constant term up
+_FLAT = 1e-6
 
 
 class Parabola(NamedTuple):
@@ -47,6 +48,17 @@ def greatest_distance_above(p: Parabola) -> float:
 
 
 @kernel
+def stretch_within(p: Parabola, within_km: float) -> tuple[float, float]:
+    """The middle and half the length of a range of τ, outside which it is farther than that."""
+    per_km2 = 1 / (dot(p.slope, p.slope) + 1e-200)
+    nearest = -dot(p.middle, p.slope) * per_km2
+    room_km2 = (within_km + norm(p.quadratic)) ** 2 - dot(p.middle, p.middle)
+    half = math.sqrt(max(nearest**2 + room_km2 * per_km2, 0.0))
+    low, high = min(max(nearest - half, -1.0), 1.0), min(max(nearest + half, -1.0), 1.0)
+    return (low + high) / 2, (high - low) / 2
+
+
+@kernel
 def closest_beside(p: Parabola, cubic: Vector, tau: float) -> tuple[float, float]:
     """Where a minimum at τ moves, and the distance there, if `cubic` (τ³ - τ) is added."""
     at = add(p.middle, scale(add(p.slope, scale(p.quadratic, tau)), tau))
@@ -66,6 +78,18 @@ def squared_excess(p: Parabola, threshold_km: float) -> Quartic:
         2 * dot(p.slope, p.quadratic),
         dot(p.quadratic, p.quadratic),
     )
+
+
+@kernel
+def is_surely_monotone(p: Parabola, error_km: float) -> bool:
+    """Whether the distance only rises or only falls, on any smooth path within the error.
+
+    The slope of τ³ - τ is at most 5.2 times its own greatest value.
+    """
+    q = squared_excess(p, 0.0)
+    fastest_km = norm(p.slope) + 2 * norm(p.quadratic)
+    by_error = error_km * (fastest_km + 6 * (greatest_distance_above(p) + error_km))
+    return abs(q[1]) - 2 * abs(q[2]) - 3 * abs(q[3]) - 4 * q[4] > 2 * by_error
 
 
 @kernel
@@ -94,7 +118,12 @@ def root_or_end(q: Quartic, low: float, high: float) -> float:
         return low
     if not at_low * at_high < 0:
         return high
-    slope, tau = _derivative(q), low + (high - low) * at_low / (at_low - at_high)
+    slope, share = _derivative(q), at_low / (at_low - at_high)
+    if abs(_value(slope, low)) < _FLAT * abs(at_high - at_low):  # as beside a closest approach
+        share = math.sqrt(share)
+    elif abs(_value(slope, high)) < _FLAT * abs(at_high - at_low):
+        share = 1 - math.sqrt(1 - share)
+    tau = low + (high - low) * share
     for _ in range(60):  # Newton's method, or bisection where that leaves the bracket
         value = _value(q, tau)
         low, high = (tau, high) if value * at_low > 0 else (low, tau)

@@ -33,19 +33,20 @@ def search_each(
     thresholds_km: Floats,
     radial_km: Floats | None = None,
     known_km: Floats | None = None,
+    roughly: bool = False,
 ) -> tuple[Records, Ints]:
     """As `search`, with a threshold for each candidate. Also the candidate of each encounter.
 
-    A `radial_km` below the threshold stands for a volume, to which the encounters will be clipped.
-    A candidate may then be dropped whole if its two radii stay farther apart than that, and the
-    ends of a fast pass may be put a little outside the threshold, which saves most of the halving.
+    Encounters that will be clipped to a volume need less. A candidate may be dropped whole if its
+    two radii stay farther apart than its `radial_km`. And `roughly` lets an encounter's ends lie a
+    little outside the threshold, which saves most of the halving.
 
     A closest approach that cannot be below its candidate's `known_km` may be left as a mere sample.
     """
     tolerances_km = np.minimum(TOLERANCE_KM, _RELATIVE_TOLERANCE * thresholds_km)
     radial_km = thresholds_km if radial_km is None else radial_km
     limits_km = np.column_stack([thresholds_km, radial_km, tolerances_km])
-    encounters, sources, doubts = _look(motion, candidates, limits_km, is_first=True)
+    encounters, sources, doubts = _look(motion, candidates, limits_km, True, roughly)
 
     least_km = encounters["miss_km"]
     least_km = least_km if known_km is None else np.minimum(least_km, known_km[sources])
@@ -55,7 +56,7 @@ def search_each(
         tolerances_km = tolerances_km[sources[rows]]
         within_km = least_km[rows] + tolerances_km
         limits_km = np.column_stack([within_km, within_km, tolerances_km])
-        closer, owners, _ = _look(motion, again, limits_km, is_first=False)
+        closer, owners, _ = _look(motion, again, limits_km, False, False)
         _take_closest(encounters, rows[owners], closer)
     return encounters, sources
 
@@ -67,7 +68,9 @@ def _take_closest(encounters: Records, rows: Ints, closer: Records) -> None:
     encounters["tca_s"][rows[closest]] = closer["tca_s"][closest]
 
 
-def _look(motion: Motion, candidates: Records, limits_km: Floats, is_first: bool) -> Found:
+def _look(
+    motion: Motion, candidates: Records, limits_km: Floats, is_first: bool, roughly: bool
+) -> Found:
     """Most candidates take one piece, and its samples come far cheaper for many at once."""
 
     def look_from(first: int) -> Found:
@@ -79,7 +82,7 @@ def _look(motion: Motion, candidates: Records, limits_km: Floats, is_first: bool
         (encounters, sources, doubts), count = with_room(
             len(some) + 1024,
             lambda n: Found(np.empty(n, ENCOUNTER), np.empty(n, np.int64), np.empty(n, DOUBT)),
-            lambda found: step_through(motion, some, limits, states, is_first, found),
+            lambda found: step_through(motion, some, limits, states, is_first, roughly, found),
         )
         return Found(encounters[:count], sources[:count] + first, doubts[:count])
 

@@ -2,7 +2,8 @@
 
 A piece that is clear of the threshold by more than that error is passed over, one whose error is
 negligible is solved, and any other is halved. So a fast pass is refined in one step. A piece that
-is as clearly inside only lengthens its encounter, so a slow pair takes long steps too.
+is as clearly inside only lengthens its encounter, so a slow pair takes long steps too. Where
+an encounter's ends do not matter, a piece that is simple enough is solved with a larger error.
 
 Only positions are used, because SGP4's velocity is not quite the derivative of its position.
 """
@@ -19,6 +20,7 @@ from orbsieve.screening.parabola import (
     closest_beside,
     distance_km,
     greatest_distance_above,
+    is_surely_monotone,
     least_distance_below,
     monotone_breaks,
     root_or_end,
@@ -41,7 +43,7 @@ DOUBT = np.dtype([("start_s", np.float64), ("end_s", np.float64), ("least_km", n
 
 LONGEST_S = 640.0  # an eighth of the shortest orbit
 _SHORTEST_S = 1e-3  # where the halving ends at a jump, of which SGP4 has a few
-_ROUGHLY = 1e-3  # of the threshold: the error of a fast pass whose ends do not matter
+_ROUGHLY = 1e-3  # of the threshold: the error of a piece, if an encounter's ends do not matter
 _ROUGHLY_S = 0.5  # and of its closest approach
 _SLIP = 12  # of that approach along the path, in errors: see `_is_brisk`
 
@@ -57,6 +59,7 @@ class _Rough(NamedTuple):
     cubic_km: Vector
     piece_s: tuple[float, float]
     error_km: float
+    beside_km: float  # the error once the cubic term is added
 
 
 @compiled
@@ -66,6 +69,7 @@ def step_through(
     limits_km: Floats,
     states: Floats,
     may_doubt: bool,
+    roughly: bool,
     found: Found,
 ) -> int:
     """Fill `found` as far as it reaches, and return the room that is needed.
@@ -86,13 +90,17 @@ def step_through(
         beyond = end  # the end of the last piece that was halved
         while start.time_s < to_s:
             piece_s, step_s = (start.time_s, end.time_s), end.time_s - start.time_s
+            samples = start, middle, end
             parabola = through(apart(start), apart(middle), apart(end))
-            error_km = parabola_error_km(parabola, start, middle, end)
+            error_km, beside_km = parabola_error_km(parabola, start, middle, end)
             least_km = least_distance_below(parabola)
             outside_km = least_km - threshold_km
             inside_km = threshold_km - greatest_distance_above(parabola) if may_doubt else 0.0
-            is_whole = radial_km < threshold_km and piece_s == (from_s, to_s)
-            if is_whole and radii_apart_km(parabola, start, middle, end) > radial_km + error_km:
+            is_whole = piece_s == (from_s, to_s)
+            is_rough = roughly and error_km < _ROUGHLY * threshold_km
+            widened_km = threshold_km + error_km
+            is_thin = is_whole and radial_km < threshold_km
+            if is_thin and radii_apart_km(parabola, samples, widened_km) > radial_km + error_km:
                 break
             if step_s < _SHORTEST_S and error_km > tolerance_km:  # a jump is no motion
                 parabola, error_km = through(apart(start), apart(start), apart(start)), 0.0
@@ -102,14 +110,19 @@ def step_through(
                 pass
             elif not error_km > tolerance_km:
                 count = _solve(parabola, threshold_km, whose, piece_s, found, count)
-            elif is_whole and _is_brisk(parabola, error_km, threshold_km, step_s):
+            elif is_rough and is_whole and _is_brisk(parabola, error_km, threshold_km, step_s):
                 before = count
-                count = _solve(parabola, threshold_km + error_km, whose, piece_s, found, count)
+                count = _solve(parabola, widened_km, whose, piece_s, found, count)
                 if before < count <= len(found.encounters):
-                    rough = _Rough(parabola, cubic_km(start, end), piece_s, error_km)
+                    rough = _Rough(parabola, cubic_km(start, end), piece_s, error_km, beside_km)
                     _mend(found.encounters[before], found.doubts[before], rough, tolerance_km)
             elif inside_km > error_km:
-                count = _add_inside(found, count, whose, (start, middle, end), least_km - error_km)
+                count = _add_inside(found, count, whose, samples)
+                _doubt(found, count, piece_s, least_km - error_km)
+            elif is_rough and is_surely_monotone(parabola, error_km):
+                count = _solve(parabola, widened_km, whose, piece_s, found, count)
+                if min(distance_km(parabola, -1.0), distance_km(parabola, 1.0)) <= widened_km:
+                    _doubt(found, count, piece_s, least_km - error_km)
             else:
                 end, beyond = middle, end
                 middle = sample(motion, pair, start.time_s + 0.5 * (end.time_s - start.time_s))
@@ -141,7 +154,7 @@ def _is_brisk(parabola: Parabola, error_km: float, threshold_km: float, step_s: 
     half_km = norm(parabola.slope)
     is_straight = half_km > max(threshold_km / 4, 20 * norm(parabola.quadratic))
     is_sharp = _SLIP * error_km < _ROUGHLY_S * half_km / (0.5 * step_s)
-    return is_straight and is_sharp and error_km < _ROUGHLY * threshold_km
+    return is_straight and is_sharp
 
 
 @kernel
@@ -150,10 +163,10 @@ def _mend(encounter: Any, doubt: Any, rough: _Rough, tolerance_km: float) -> Non
 
     A slip s along a straight path adds less than s² / 2d to a miss of d, which a wide miss hides.
     """
-    parabola, cubic, (start_s, end_s), error_km = rough
+    parabola, cubic, (start_s, end_s), error_km, beside_km = rough
     tca_s, least_km = encounter["tca_s"], encounter["miss_km"] - error_km
     tau, miss_km = closest_beside(parabola, cubic, 2 * (tca_s - start_s) / (end_s - start_s) - 1)
-    is_forgiven = (2 * _SLIP * error_km) ** 2 < 2 * least_km * tolerance_km  # before and by mending
+    is_forgiven = (2 * _SLIP * beside_km) ** 2 < 2 * least_km * tolerance_km
     if is_forgiven and start_s < tca_s < end_s and abs(tau) < 1:
         encounter["tca_s"], encounter["miss_km"] = _time_s((start_s, end_s), tau), miss_km
         return
@@ -170,21 +183,24 @@ def _add_inside(
     count: int,
     whose: tuple[int, int, int],
     samples: tuple[Sample, Sample, Sample],
-    least_km: float,
 ) -> int:
     """A piece that is within the threshold throughout, at the closest of its samples."""
     start_s, end_s, tca_s, miss_km = samples[0].time_s, samples[2].time_s, math.nan, math.inf
     for at in samples:
         if norm(apart(at)) < miss_km:
             tca_s, miss_km = at.time_s, norm(apart(at))
-    count = _add_encounter(found, count, whose, (start_s, end_s, tca_s), miss_km)
+    return _add_encounter(found, count, whose, (start_s, end_s, tca_s), miss_km)
+
+
+@kernel
+def _doubt(found: Found, count: int, piece_s: tuple[float, float], least_km: float) -> None:
+    """Note that the last encounter may come as close as this, in its last piece."""
     if count <= len(found.encounters):
         doubt, miss_km = found.doubts[count - 1], found.encounters[count - 1]["miss_km"]
         if least_km < miss_km:
             if not doubt["least_km"] < miss_km:  # no earlier piece can hold the closest approach
-                doubt["start_s"] = start_s
-            doubt["end_s"], doubt["least_km"] = end_s, min(doubt["least_km"], least_km)
-    return count
+                doubt["start_s"] = piece_s[0]
+            doubt["end_s"], doubt["least_km"] = piece_s[1], min(doubt["least_km"], least_km)
 
 
 @routine

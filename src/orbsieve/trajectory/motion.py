@@ -23,6 +23,8 @@ from orbsieve.trajectory.tables.packed import Tables, table_state
 
 __all__ = [
     "Motion",
+    "Request",
+    "answer",
     "evaluate",
     "evaluate_pairs",
     "is_tabulated",
@@ -31,8 +33,6 @@ __all__ = [
     "sample_scratch",
     "state",
 ]
-
-_UNKNOWN = -1  # in place of an error code
 
 
 class Motion(NamedTuple):
@@ -107,56 +107,77 @@ class _Lanes(NamedTuple):
     scratch: Floats
 
 
+class Request(NamedTuple):
+    """For each index a row of times, which ascend; and room for the answers."""
+
+    indices: Ints
+    times_s: Floats
+    states: Floats
+    codes: Ints
+    lanes: _Lanes
+
+    @classmethod
+    def of(cls, indices: Ints, times_s: Floats) -> "Request":
+        indices, times_s = indices.astype(np.int64), times_s.astype(float, order="C")
+        lanes = _Lanes(
+            np.empty(BLOCK, np.int64), np.empty(BLOCK, ORBIT), np.empty(BLOCK), sample_scratch()
+        )
+        shape = times_s.shape
+        return cls(indices, times_s, np.empty((*shape, 6)), np.empty(shape, np.int64), lanes)
+
+
 def _by_rows(motion: Motion, indices: Ints, times_s: Floats) -> tuple[Floats, Ints]:
-    """For each index a row of times, which ascend."""
-    indices, times_s = indices.astype(np.int64), times_s.astype(float, order="C")
-    states, codes = np.empty((*times_s.shape, 6)), np.full(times_s.shape, _UNKNOWN)
-    lanes = _Lanes(
-        np.empty(BLOCK, np.int64), np.empty(BLOCK, ORBIT), np.empty(BLOCK), sample_scratch()
-    )
-    _evaluate(motion, indices, times_s, lanes, states, codes)
-    return states, codes
+    request = Request.of(indices, times_s)
+    _evaluate(motion, request)
+    return request.states, request.codes
 
 
 @compiled
-def _evaluate(
-    motion: Motion, indices: Ints, times_s: Floats, lanes: _Lanes, states: Floats, codes: Ints
-) -> None:
+def _evaluate(motion: Motion, request: Request) -> None:
+    answer(motion, request)
+
+
+@routine
+def answer(motion: Motion, request: Request) -> None:
     """Near-Earth sets go through vector lanes. The rest, and any error, are done one by one."""
+    indices, times_s, _, _, lanes = request
     count = 0
     for row, index in enumerate(indices):
-        if not is_tabulated(motion, index):
-            leg = _leg_at(motion, index, times_s[row, 0])
-            is_one_leg = leg == _leg_at(motion, index, times_s[row, -1])
-            if is_one_leg and motion.propagator.orbits[leg].deep_row < 0:
-                lanes.rows[count], lanes.orbits[count] = row, motion.propagator.orbits[leg]
-                count += 1
+        leg = -1 if is_tabulated(motion, index) else _leg_at(motion, index, times_s[row, 0])
+        is_one_leg = leg >= 0 and leg == _leg_at(motion, index, times_s[row, -1])
+        if is_one_leg and motion.propagator.orbits[leg].deep_row < 0:
+            lanes.rows[count], lanes.orbits[count] = row, motion.propagator.orbits[leg]
+            count += 1
+        else:
+            for column in range(times_s.shape[1]):
+                _answer_one(motion, request, row, column)
         if count == BLOCK or (count and row == len(indices) - 1):
-            _evaluate_lanes(lanes, count, times_s, states, codes)
+            _answer_lanes(motion, request, count)
             count = 0
-    for row, index in enumerate(indices):
-        for column in range(times_s.shape[1]):
-            if codes[row, column] == _UNKNOWN:
-                code, position, velocity = _coded_state(motion, index, times_s[row, column])
-                codes[row, column] = code
-                put_state(states[row, column], position, velocity)
 
 
 @kernel
-def _evaluate_lanes(
-    lanes: _Lanes, count: int, times_s: Floats, states: Floats, codes: Ints
-) -> None:
+def _answer_lanes(motion: Motion, request: Request, count: int) -> None:
+    _, times_s, states, codes, lanes = request
     for column in range(times_s.shape[1]):
         for k in range(count):
             lanes.times_s[k] = times_s[unsigned(lanes.rows[k]), column]
         sample_orbits(lanes.orbits, lanes.times_s, count, lanes.scratch)
         for k in range(count):
-            row, (is_good, position, velocity) = (
-                unsigned(lanes.rows[k]),
-                sampled_state(lanes.scratch, k),
-            )
-            codes[row, column] = GOOD if is_good else _UNKNOWN
+            row = unsigned(lanes.rows[k])
+            is_good, position, velocity = sampled_state(lanes.scratch, k)
+            codes[row, column] = GOOD
             put_state(states[row, column], position, velocity)
+            if not is_good:
+                _answer_one(motion, request, lanes.rows[k], column)
+
+
+@routine
+def _answer_one(motion: Motion, request: Request, row: int, column: int) -> None:
+    time_s = request.times_s[row, column]
+    code, position, velocity = _coded_state(motion, request.indices[row], time_s)
+    request.codes[row, column] = code
+    put_state(request.states[row, column], position, velocity)
 
 
 @kernel

@@ -57,8 +57,7 @@ def passages(
         if not depth:
             yield short
             continue
-        stack = np.empty(depth + SPARE_PASSAGES, PASSAGE)
-        left.compress(is_long, out=stack[:depth])
+        stack = left.take(np.pad(np.flatnonzero(is_long), (0, SPARE_PASSAGES)))
         stack["side"][:depth] = 0
         for rest in narrowed([(stack, depth)], at_crossings=True):
             yield np.concatenate([short, rest], dtype=PASSAGE)
