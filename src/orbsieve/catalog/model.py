@@ -26,6 +26,7 @@ from orbsieve.catalog.history.timeline import (
 from orbsieve.catalog.identity.labels import identities
 from orbsieve.support.arrays import Ints
 from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.frames import distinct, rows_at
 from orbsieve.support.times import Window, column_us, from_us, parse_instant, to_us
 
 ELEMENTS = pl.Schema(
@@ -176,9 +177,8 @@ class Catalog:
     @property
     def sources(self) -> list[str]:
         """The files that the records came from."""
-        listed = pl.concat([self.objects["source"], self.history["source"]])
-        names = [*listed.unique(maintain_order=True), *(part.source for part in self.parts)]
-        return list(dict.fromkeys(names))
+        names = [*distinct(self.objects["source"]), *distinct(self.history["source"])]
+        return list(dict.fromkeys([*names, *(part.source for part in self.parts)]))
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -219,11 +219,9 @@ class Catalog:
         history = self.history
         return replace(
             self,
-            elements=self.elements[np.flatnonzero(listed)],
+            elements=rows_at(self.elements, listed),
             ephemerides=tuple(self.ephemerides[row] for row in np.flatnonzero(tabulated)),
-            history=history.filter(np.isin(history["id"].to_numpy(), self.ids[kept]))
-            if len(history)
-            else history,
+            history=rows_at(history, np.isin(history["id"].to_numpy(), self.ids[kept])),
             parts=tuple(part for part in self.parts if part.id in ids),
             caveats=tuple(caveat for caveat in self.caveats if ids.intersection(caveat.ids)),
             followed=None,

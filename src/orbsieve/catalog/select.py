@@ -20,6 +20,7 @@ from orbsieve.catalog.merge import merge, records_of
 from orbsieve.catalog.model import ELEMENTS, Catalog, Selector, UnknownObjectError
 from orbsieve.support.arrays import Bools
 from orbsieve.support.errors import InputError, OptionError
+from orbsieve.support.frames import distinct
 
 Selectors = Selector | Iterable["Selectors"]
 
@@ -92,7 +93,7 @@ class Primaries(NamedTuple):
     def set_files(self) -> tuple[str, ...]:
         """The files among them that hold element sets."""
         files = (term.catalog for term in self.terms if isinstance(term, FleetRecords))
-        return tuple(name for each in files for name in each.element_sets["source"].unique())
+        return tuple(name for each in files for name in distinct(each.element_sets["source"]))
 
 
 def matches(catalog: Catalog, term: str) -> Bools:

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from orbsieve.output.block_file import BlockFile
+from orbsieve.support.frames import beside, blanks
 
 ROWS_IN_MEMORY = 1 << 19
 _RUNS_IN_MEMORY = 4  # until the first is written; from then on, one
@@ -111,8 +112,8 @@ class SortedRows:
     def _with_blanks(self, rows: pl.DataFrame, names: Sequence[str] = ()) -> pl.DataFrame:
         """With these columns, or with all, in their order."""
         names, present = names or self._schema.names(), set(rows.columns)
-        blanks = {name: pl.lit(None, self._schema[name]) for name in names if name not in present}
-        return (rows.with_columns(**blanks) if blanks else rows)[list(names)]
+        missing = {name: self._schema[name] for name in names if name not in present}
+        return beside(rows, **blanks(missing, len(rows)))[list(names)]
 
     def _spill_held(self) -> None:
         """As several runs, since a sort holds its rows twice."""

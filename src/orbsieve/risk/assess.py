@@ -14,11 +14,10 @@ from orbsieve.risk.sizes.objects import FROM_RCS, SIZE_COLUMNS, SOURCES
 from orbsieve.risk.uncertainty.models import UncertaintyModel
 from orbsieve.risk.uncertainty.sources import beyond_ages
 from orbsieve.support.arrays import Floats
+from orbsieve.support.frames import beside, blanks
 
 _LISTED_IDS = 5
-_BLANKS = {name: pl.lit(None, dtype) for name, dtype in COVARIANCE_COLUMNS.items()} | {
-    "share": pl.lit(None, pl.Float64)
-}
+_JUDGED = {**COVARIANCE_COLUMNS, "share": pl.Float64()}
 _FROM_RADAR = (
     "a radius is inferred from a radar cross-section, which understates an object with panels or "
     "booms"
@@ -38,7 +37,7 @@ def with_probabilities(
     `share` is what each adds to its encounter's total: the probability within its `spans_s`.
     """
     pc_max = maximum_probability(events["miss_km"].to_numpy(), events["hbr_m"].to_numpy() / 1000)
-    events = events.with_columns(pc_max=pc_max, **_BLANKS)
+    events = beside(events, pc_max=pl.Series(pc_max), **blanks(_JUDGED, len(events)))
     if not any_covariance(catalog, model):
         return events
     # Imported here, as the usual screening has no covariance and should not wait for a kernel.

@@ -13,10 +13,14 @@ def merge(pieces: Records) -> Records:
     """One record for each continuous encounter, at its least distance, by pair and time."""
     if len(pieces) < 2:
         return pieces
+    pieces = pieces.take(np.argsort(pair_keys(pieces)))
+    keys = pair_keys(pieces)
+    if (is_new := keys[1:] != keys[:-1]).all():
+        return pieces
     # With each pair given an era of its own on one line of time, this is a union of intervals.
-    eras = np.unique(pair_keys(pieces), return_inverse=True)[1] << _TICK_BITS
+    eras = np.append(0, np.cumsum(is_new)) << _TICK_BITS
     entries = eras + _ticks(pieces["entry_s"])
-    order = np.argsort(entries)
+    order = np.argsort(entries, kind="stable")  # the quickest on what is nearly in order
     pieces = pieces.take(order)
     reached = np.maximum.accumulate(eras[order] + _ticks(pieces["exit_s"]))
     begins = np.concatenate([[True], entries[order[1:]] > reached[:-1] + 1])

@@ -39,7 +39,6 @@ def describe(
     Object 1 is the primary, or else the one with the lower id. Components are those of object 2
     relative to object 1, along object 1's radial, in-track and cross-track axes.
     """
-    objects = catalog.objects
     indices = _ordered(encounters, catalog.ids, job)
     states_teme, geometry = (
         np.empty((len(encounters), 2, 6)),
@@ -53,7 +52,11 @@ def describe(
 
     map_on_threads(fill, range(0, len(encounters), _ENCOUNTERS_PER_TASK), threads)
 
-    one, two = (objects["id", "name"][indices[:, k]] for k in range(2))
+    thresholds_km, (miss_km, speed_km_s, *_) = job.thresholds_km(encounters), geometry
+    # A graze within the search's tolerance, some millimetres, is put on the threshold.
+    np.minimum(miss_km, thresholds_km, out=miss_km, where=miss_km < thresholds_km + _GRAZE_KM)
+    is_slow = speed_km_s * SLOW_CROSSING_S <= thresholds_km
+    (one, two), names = indices.T, catalog.objects["name"]
     tca, entry, leave = (
         _instants(job, encounters[name]) for name in ("tca_s", "entry_s", "exit_s")
     )
@@ -62,29 +65,22 @@ def describe(
     ages_days[indices >= len(catalog.elements)] = np.nan  # an ephemeris has no age
     events = pl.DataFrame(
         {
-            "id_1": one["id"],
-            "id_2": two["id"],
-            "name_1": one["name"],
-            "name_2": two["name"],
+            "id_1": catalog.ids[one],
+            "id_2": catalog.ids[two],
+            "name_1": names[one],
+            "name_2": names[two],
             "tca": tca,
             **dict(zip(_GEOMETRY, geometry, strict=True)),
             "entry": entry,
             "exit": leave,
             "age_1_days": pl.Series(ages_days[:, 0], nan_to_null=True),
             "age_2_days": pl.Series(ages_days[:, 1], nan_to_null=True),
+            "kind": pl.Series(["pass", "slow"])[is_slow.astype(np.uint32)],
+            "index_1": one,
+            "index_2": two,
         }
     )
-    thresholds_km = pl.Series(job.thresholds_km(encounters))
-    slow = pl.col("speed_km_s") * SLOW_CROSSING_S <= thresholds_km
-    return events.with_columns(
-        # A graze within the search's tolerance, some millimetres, is put on the threshold.
-        pl.when(pl.col("miss_km") < thresholds_km + _GRAZE_KM)
-        .then(pl.col("miss_km").clip(upper_bound=thresholds_km))
-        .otherwise("miss_km"),
-        kind=pl.when(slow).then(pl.lit("slow")).otherwise(pl.lit("pass")),
-        index_1=indices[:, 0],
-        index_2=indices[:, 1],
-    ), states_teme
+    return events, states_teme
 
 
 def _ordered(encounters: Records, ids: Ints, job: Job) -> Ints:

@@ -11,6 +11,7 @@ from orbsieve.catalog.history.joining import coasted, nearest_states
 from orbsieve.catalog.identity.labels import names_clash
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.frames import distinct, rows_at
 from orbsieve.support.times import Window, from_us
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -23,7 +24,7 @@ _MOST_TIMES = 24  # each takes a state of the whole catalogue
 
 def find_companions(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
     """Each ephemeris is tried at one time that it covers, as near to the given one as can be."""
-    known = {*catalog.history["id"].unique(), *catalog.linked}
+    known = {*distinct(catalog.history["id"]), *catalog.linked}
     strangers = [e for e in catalog.ephemerides if e.segments and e.id not in known]
     if not strangers or catalog.elements.is_empty():
         return
@@ -45,7 +46,7 @@ def find_usurpers(catalog: Catalog, near_us: int) -> Iterator[Caveat]:
     """Near an object, a visitor under its number cannot be told from it under a name of its own."""
     told = {*catalog.linked, *(id for caveat in catalog.caveats for id in caveat.ids)}
     tabulated = catalog.ids[len(catalog.elements) :]
-    sets = catalog.history.filter(np.isin(catalog.history["id"].to_numpy(), tabulated))
+    sets = rows_at(catalog.history, np.isin(catalog.history["id"].to_numpy(), tabulated))
     names = dict(sets.sort("epoch")["id", "name"].rows())
     renamed = [e for e in catalog.ephemerides if names_clash(e.name, names.get(e.id, ""))]
     for time_us, group, own in _at_common_times([e for e in renamed if e.id not in told], near_us):

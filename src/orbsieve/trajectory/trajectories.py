@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from orbsieve.catalog.history.timeline import Timeline
 from orbsieve.catalog.model import Catalog
 from orbsieve.support.arrays import Bools, Floats, Ints, Records
+from orbsieve.support.frames import rows_at
 from orbsieve.support.times import Window, column_us
 from orbsieve.trajectory.handovers import joined_tables, legs_of
 from orbsieve.trajectory.legs import (
@@ -79,10 +80,10 @@ class Trajectories:
         kept = legs_within(timeline, window)
         if catalog.history.is_empty() and not tabulated.has_changes:
             return cls._of_sets(sets, tables, window)
-        legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
+        legs = cls._of_sets(rows_at(sets, timeline.rows[kept]), tables, window)
         if (spare := stand_ins(timeline, kept, legs.endings)).any():
             kept |= spare
-            legs = cls._of_sets(sets[timeline.rows[kept]], tables, window)
+            legs = cls._of_sets(rows_at(sets, timeline.rows[kept]), tables, window)
         timeline = around_endings(timeline.only(kept), legs.endings, window)
         if timeline.has_changes or tabulated.has_changes:
             return legs._joined(timeline, tabulated)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from orbsieve.api.screening.selection import EventSelection
@@ -12,6 +13,8 @@ from orbsieve.api.screening.size import FRAME_BYTES, check_memory
 from orbsieve.output.sorted_rows import SortedRows
 from orbsieve.risk.levels import count_levels, with_levels
 from orbsieve.risk.stacks import Stacks, merged, speaking_rows
+from orbsieve.support.frames import rows_at, sorted_by
+from orbsieve.support.times import column_us
 
 _INDICES = "index_1", "index_2"
 
@@ -68,12 +71,14 @@ class EventTable:
         if self.uncut is not None:
             self.uncut.add(events)
         of_kind = EventSelection(exclude_slow=self._selection.exclude_slow).apply(events)
-        self.levels.update(count_levels(of_kind[["level"]].filter(speaking_rows(of_kind))))
+        speaking = rows_at(of_kind[["level"]], speaking_rows(of_kind).to_numpy())
+        self.levels.update(count_levels(speaking))
         kept = self._cut_offs.apply(events)
         self._rows.add(merged(kept) if self._selection.merge_docked else kept)
 
 
 def _arrange(selection: EventSelection, events: pl.DataFrame) -> pl.DataFrame:
     """Events at one instant come in the order of their objects, however they were found."""
-    ties = pl.min_horizontal(_INDICES), pl.max_horizontal(_INDICES)
-    return selection.apply(events.sort("tca", *ties))
+    one, two = (events[name].to_numpy() for name in _INDICES)
+    pairs = np.minimum(one, two) << 32 | np.maximum(one, two)
+    return selection.apply(sorted_by(events, column_us(events["tca"]), pairs))

@@ -14,6 +14,7 @@ from orbsieve.catalog.history.joining import join
 from orbsieve.catalog.history.timeline import UNMARKED_NAME, Timeline, newest_sets
 from orbsieve.catalog.identity.labels import is_designator
 from orbsieve.support.arrays import Ints
+from orbsieve.support.frames import rows_at
 from orbsieve.support.times import column_us
 
 
@@ -38,7 +39,7 @@ def arrange(sets: pl.DataFrame, parts: Sequence[Ephemeris]) -> Arranged:
     tabulated = np.isin(newest["id"].to_numpy(), list(own_parts))
     replaced, known = newest.clear(), {}
     if tabulated.any():
-        replaced, newest = newest.filter(tabulated), newest.filter(~tabulated)
+        replaced, newest = rows_at(newest, tabulated), rows_at(newest, ~tabulated)
         known = {
             id: rest for id, *rest in replaced.select("id", UNMARKED_NAME, "designator").rows()
         }

@@ -97,6 +97,8 @@ class Orbits(NamedTuple):
             step = (guess - own * np.sin(guess) - mean[unsolved]) / (1 - own * np.cos(guess))
             eccentric[unsolved] -= step
             unsolved = unsolved[np.abs(step) > 1e-4]
+            if not len(unsolved):
+                break
         eta = np.sqrt(1 - e**2)
         x, y = self.axis_km * (np.cos(eccentric) - e), self.axis_km * eta * np.sin(eccentric)
         along, across = _plane_axes(self.inclination, node)

@@ -14,6 +14,7 @@ from orbsieve.catalog.ephemerides.model import Ephemeris
 from orbsieve.catalog.identity.labels import is_designator
 from orbsieve.catalog.identity.verdicts import Claims, Judgement, Verdict
 from orbsieve.support.arrays import Ints
+from orbsieve.support.frames import rows_at
 
 # A record is held against this many before it, and in a crowd against the most alike as well.
 _RECENT, _ALIKE = 12, 3
@@ -44,7 +45,7 @@ def split_claims(
     if not len(shared):
         return Settled(sets, ephemerides, [])
     listed, tabulated = np.split(shared, [np.searchsorted(shared, len(sets))])
-    claims = Claims.of(sets[listed], [ephemerides[k] for k in tabulated - len(sets)])
+    claims = Claims.of(rows_at(sets, listed), [ephemerides[k] for k in tabulated - len(sets)])
     by_time = claims.labels.with_row_index().sort("id", "from_us", "name", "source", "index")
     order, claimed = by_time["index"].to_numpy().astype(np.int64), ids[shared]
     pairs = _successive(order, claimed, claims.set_count)
@@ -63,7 +64,7 @@ def split_claims(
         judgement = claims.judge(*pairs)
     ids[shared] = settled
     return Settled(
-        sets.with_columns(id=ids[: len(sets)]),
+        sets.with_columns(id=ids[: len(sets)]) if len(disputed) else sets,
         [
             each if each.id == id else replace(each, id=id)
             for each, id in zip(ephemerides, ids[len(sets) :].tolist(), strict=True)

@@ -20,6 +20,7 @@ from orbsieve.catalog.identity.labels import (
 )
 from orbsieve.catalog.identity.orbits import Difference, Orbits, difference
 from orbsieve.support.arrays import Bools, Floats, Ints
+from orbsieve.support.frames import rows_at
 from orbsieve.support.times import column_us
 
 # Distances hold for a low orbit, and grow with the orbit's size.
@@ -78,7 +79,7 @@ class Claims:
 
     def judge(self, earlier: Ints, later: Ints) -> Judgement:
         """For pairs of records, of which the first starts no later than the second."""
-        old, new = self.labels[earlier], self.labels[later]
+        old, new = rows_at(self.labels, earlier), rows_at(self.labels, later)
         tables = (earlier >= self.set_count) & (later >= self.set_count)
         sets = (earlier < self.set_count) & (later < self.set_count)
         gap_us = (new["from_us"] - old["to_us"]).to_numpy()

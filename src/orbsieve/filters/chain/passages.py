@@ -57,7 +57,8 @@ def passages(
         if not depth:
             yield short
             continue
-        stack = left.take(np.pad(np.flatnonzero(is_long), (0, SPARE_PASSAGES)))
+        stack = np.empty(depth + SPARE_PASSAGES, PASSAGE)
+        left.take(np.flatnonzero(is_long), out=stack[:depth], mode="clip")  # or it is copied twice
         stack["side"][:depth] = 0
         for rest in narrowed([(stack, depth)], at_crossings=True):
             yield np.concatenate([short, rest], dtype=PASSAGE)

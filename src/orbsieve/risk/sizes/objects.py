@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from orbsieve.support.frames import beside
+
 # The "exclusion volume radius" that the US Space Force's CDMs give to each kind of object.
 PAYLOAD_M, ROCKET_BODY_M, DEBRIS_M = 5.0, 3.0, 1.0
 DEFAULTS = f"{DEBRIS_M:g} m for debris, {ROCKET_BODY_M:g} m for rocket bodies, else {PAYLOAD_M:g} m"
@@ -75,13 +77,15 @@ def object_sizes(objects: pl.DataFrame, known: pl.DataFrame, hbr_m: float | None
 
 def with_sizes(events: pl.DataFrame, sizes: pl.DataFrame) -> pl.DataFrame:
     """The events with `hbr_m` and `SIZE_COLUMNS`, from the `object_sizes` by index."""
-    one, two = sizes[events["index_1"]], sizes[events["index_2"]]
+    one, two = (events[f"index_{side}"].to_numpy() for side in (1, 2))
+    radii_m, sources = sizes["radius_m"].to_numpy(), sizes["source"].to_numpy()
     names = [pair_source(first, second) for first in SOURCES for second in SOURCES]
-    return events.with_columns(
-        hbr_m=one["radius_m"] + two["radius_m"],
-        hbr_source=pl.Series(names).gather(one["source"] * len(SOURCES) + two["source"]),
-        object_type_1=one["object_type"],
-        object_type_2=two["object_type"],
-        active_1=one["active"],
-        active_2=two["active"],
+    return beside(
+        events,
+        hbr_m=pl.Series(radii_m[one] + radii_m[two]),
+        hbr_source=pl.Series(names)[sources[one] * len(SOURCES) + sources[two]],
+        object_type_1=sizes["object_type"][one],
+        object_type_2=sizes["object_type"][two],
+        active_1=sizes["active"][one],
+        active_2=sizes["active"][two],
     )

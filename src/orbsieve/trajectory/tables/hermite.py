@@ -69,7 +69,7 @@ def _fit(
             next_term_km = _through_positions(times_s, differences, row, smooth_km)
             _multiply(terms_km, _OFFSETS_OF_CORRECTIONS, offsets_km)
             apart_km = _largest_difference(smooth_km, offsets_km)
-            if apart_km > PROOF * next_term_km and _gain(times_s, row) <= MAX_GAIN:
+            if apart_km > PROOF * next_term_km and _is_well_spaced(times_s, row):
                 _multiply(smooth_km, _CORRECTIONS_OF_OFFSETS, terms_km)
         for axis in range(3):
             for term in range(TERMS):
@@ -156,9 +156,14 @@ def _through_positions(times_s: Floats, differences: Floats, row: int, offsets_k
 
 
 @routine
-def _gain(times_s: Floats, row: int) -> float:
-    """Lebesgue's function in the middle of an interval."""
-    first = signed(_stencil_start(row, len(times_s)))
+def _is_well_spaced(times_s: Floats, row: int) -> bool:
+    """By Lebesgue's function in the middle of an interval, unless the steps are even."""
+    first, step_s = signed(_stencil_start(row, len(times_s))), times_s[row + 1] - times_s[row]
+    uneven_s = 0.0
+    for node in range(first, first + STENCIL - 1):
+        uneven_s += abs(times_s[unsigned(node + 1)] - times_s[unsigned(node)] - step_s)
+    if uneven_s < 0.01 * step_s:
+        return True
     middle_s, gain = (times_s[row] + times_s[row + 1]) / 2, 0.0
     for node in range(first, first + STENCIL):
         above = below = 1.0
@@ -167,7 +172,7 @@ def _gain(times_s: Floats, row: int) -> float:
                 above *= middle_s - times_s[other]
                 below *= times_s[node] - times_s[other]
         gain += abs(above / below)
-    return gain
+    return gain <= MAX_GAIN
 
 
 @kernel
