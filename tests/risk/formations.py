@@ -6,9 +6,10 @@ from scipy.integrate import solve_ivp
 
 from orbsieve.catalog.ephemerides.covariances import Covariances
 from orbsieve.catalog.ephemerides.model import Ephemeris, Segment
-from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
 from orbsieve.earth.frames import for_states, ric_axes
 from orbsieve.support.times import to_us
+
+MU_KM3_S2, EARTH_RADIUS_KM, J2 = 398600.4415, 6378.1363, 1.08263e-3  # the real Earth, not SGP4's
 
 
 def gravity(position):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orbsieve.kernels.jit import compiled, kernel
-from orbsieve.kernels.vectors import Vector, add, dot, scale
+from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.support.arrays import Floats, Ints
 
 # EGM96. Ephemerides follow the real Earth, whose pull is a millionth weaker than SGP4's.
@@ -15,6 +15,13 @@ J2 = 1.0826267e-3
 
 MAX_TURN_RAD = 0.45  # the longest step that one polynomial spans: 7 minutes of a low orbit
 _SUBSTEP_RAD = 0.02  # at which Runge-Kutta errs by centimetres in a revolution
+
+
+@kernel
+def tide_km_s2(one_km: Vector, two_km: Vector) -> Vector:
+    """The pull of the Earth's centre at the second place, less that at the first."""
+    one, two = MU_KM3_S2 / norm(one_km) ** 3, MU_KM3_S2 / norm(two_km) ** 3
+    return subtract(scale(one_km, one), scale(two_km, two))
 
 
 @kernel
@@ -39,7 +46,7 @@ def turns_rad(times_s: Floats, states: Floats) -> Floats:
 
 
 def coast(states: Floats, durations_s: Floats, turn_rad: float) -> Floats:
-    """The states after durations of up to this turn, by Nyström's form of classical Runge-Kutta."""
+    """The states after durations of up to this turn."""
     columns = np.array(states.T, float, order="C")
     substeps = int(turn_rad / _SUBSTEP_RAD) + 1
     _coast_columns(tuple(columns), durations_s / substeps, substeps)
@@ -117,14 +124,19 @@ def _coast_columns(columns: tuple[Floats, ...], steps_s: Floats, substeps: int) 
     x, y, z, vx, vy, vz = columns
     for _ in range(substeps):
         for k in range(len(steps_s)):
-            position, velocity, h = (x[k], y[k], z[k]), (vx[k], vy[k], vz[k]), steps_s[k]
-            start = gravity_km_s2(position)
-            middle = gravity_km_s2(_moved(position, velocity, start, h / 2))
-            end = gravity_km_s2(_moved(position, velocity, middle, h))
-            mean = scale(add(start, scale(middle, 2.0)), 1 / 3)
-            x[k], y[k], z[k] = _moved(position, velocity, mean, h)
-            gained = scale(add(add(start, end), scale(middle, 4.0)), h * (1 / 6))
-            vx[k], vy[k], vz[k] = add(velocity, gained)
+            position, velocity = stepped((x[k], y[k], z[k]), (vx[k], vy[k], vz[k]), steps_s[k])
+            (x[k], y[k], z[k]), (vx[k], vy[k], vz[k]) = position, velocity
+
+
+@kernel
+def stepped(position: Vector, velocity: Vector, step_s: float) -> tuple[Vector, Vector]:
+    """The state after one step of Nyström's form of classical Runge-Kutta."""
+    start = gravity_km_s2(position)
+    middle = gravity_km_s2(_moved(position, velocity, start, step_s / 2))
+    end = gravity_km_s2(_moved(position, velocity, middle, step_s))
+    mean = scale(add(start, scale(middle, 2.0)), 1 / 3)
+    gained = scale(add(add(start, end), scale(middle, 4.0)), step_s * (1 / 6))
+    return _moved(position, velocity, mean, step_s), add(velocity, gained)
 
 
 @kernel

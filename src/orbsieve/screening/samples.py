@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.earth.gravity import tide_km_s2
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.vectors import Vector, add, dot, norm, scale, subtract
 from orbsieve.screening.parabola import Parabola, stretch_within, through
@@ -94,9 +95,4 @@ def _lower_km(at: Sample) -> float:
 
 @kernel
 def _tide(at: Sample) -> Vector:
-    return subtract(_gravity(at.second_km), _gravity(at.first_km))
-
-
-@kernel
-def _gravity(at_km: Vector) -> Vector:
-    return scale(at_km, -MU_KM3_S2 / norm(at_km) ** 3)
+    return tide_km_s2(at.first_km, at.second_km)

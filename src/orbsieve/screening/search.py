@@ -8,7 +8,8 @@ import numpy as np
 
 from orbsieve.kernels.jit import with_room
 from orbsieve.screening.job import ENCOUNTER, chained
-from orbsieve.screening.stepping import DOUBT, LONGEST_S, Found, step_through
+from orbsieve.screening.recording import DOUBT, Found
+from orbsieve.screening.stepping import LONGEST_S, step_through
 from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.trajectory.motion import Motion, evaluate_pairs
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orbsieve.earth.constants import MU_KM3_S2
+from orbsieve.earth.gravity import tide_km_s2
 from orbsieve.kernels.jit import compiled, kernel, routine, signed
-from orbsieve.kernels.vectors import Vector, dot, norm, scale, subtract
+from orbsieve.kernels.vectors import dot, norm, subtract
 from orbsieve.risk.minima import Pair, distance_km, is_ripple, refined, sampling_step_s
 from orbsieve.risk.probable.bound import Orbit, lingers, probability_bound, turn_rate
 from orbsieve.risk.probable.dilution import ORBITS
@@ -113,18 +114,13 @@ def _orbits(
     )
 
 
-@kernel
-def _gravity(position: Vector) -> Vector:
-    return scale(position, -MU_KM3_S2 / norm(position) ** 3)
-
-
 @routine
 def _closest(task: Task, pair: Pair, time_s: float, one: Orbit, two: Orbit) -> Minimum:
     """Unknown if Newton's method does not settle."""
     motion = task.motion
     p, v, q, w = one.position, one.velocity, two.position, two.velocity
     for _ in range(NEWTON_ROUNDS):
-        apart, moving, tide = subtract(q, p), subtract(w, v), subtract(_gravity(q), _gravity(p))
+        apart, moving, tide = subtract(q, p), subtract(w, v), tide_km_s2(p, q)
         wanted_s = time_s - dot(apart, moving) / (dot(moving, moving) + dot(apart, tide))
         before_s, time_s = time_s, min(max(wanted_s, pair.from_s), pair.to_s)
         step_s = abs(time_s - before_s)

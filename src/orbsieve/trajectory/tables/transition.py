@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from orbsieve.earth.constants import EARTH_RADIUS_KM, J2, MU_KM3_S2
+from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
+from orbsieve.earth.gravity import stepped
 from orbsieve.kernels.jit import compiled, kernel, routine
-from orbsieve.kernels.matrices import IDENTITY, combine
+from orbsieve.kernels.matrices import IDENTITY
 from orbsieve.kernels.vectors import Vector, add, cross, dot, norm, scale, state_vectors, subtract
 from orbsieve.support.arrays import Floats
 
@@ -31,24 +32,10 @@ def perigee_rate_rad_s(position: Vector, velocity: Vector) -> float:
     return math.sqrt(MU_KM3_S2 * (1 + eccentricity) / perigee_km**3)
 
 
-@kernel
-def _gravity(position: Vector) -> Vector:
-    radius2 = dot(position, position)
-    central, bulge = -MU_KM3_S2 / (radius2 * math.sqrt(radius2)), 1.5 * J2 * EARTH_RADIUS_KM**2
-    inward = central * (1 + bulge / radius2 * (1 - 5 * position[2] ** 2 / radius2))
-    return combine(position, inward, IDENTITY[2], 2 * central * bulge / radius2 * position[2])
-
-
 @routine
 def coasted(position: Vector, velocity: Vector, step_s: float, steps: int) -> tuple[Vector, Vector]:
-    """Nyström's method of the fourth order."""
     for _ in range(steps):
-        start = scale(_gravity(position), step_s)
-        halfway = add(position, combine(velocity, step_s / 2, start, step_s / 8))
-        middle = scale(_gravity(halfway), step_s)
-        end = scale(_gravity(add(position, combine(velocity, step_s, middle, step_s / 2))), step_s)
-        position = add(position, scale(add(velocity, combine(start, 1 / 6, middle, 1 / 3)), step_s))
-        velocity = add(velocity, combine(add(start, end), 1 / 6, middle, 2 / 3))
+        position, velocity = stepped(position, velocity, step_s)
     return position, velocity
 
 
