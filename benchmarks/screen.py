@@ -12,12 +12,11 @@ import shlex
 import statistics
 import sys
 import tempfile
-import time
+import timeit
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
-from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -60,7 +59,7 @@ def window(catalog: Benchmark, days: float) -> Job:
 def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> Iterator[Line]:
     week = window(WHOLE, 7)
     variants = {row: BESIDE_THE_WEEK[row] for row in rows if row in BESIDE_THE_WEEK}
-    if variants or {"week", "astroz", "screener"} & set(rows):
+    if variants or {"week", "astroz"} & set(rows):
         jobs = [week.plus(" ".join(options), *options) for options, _ in variants.values()]
         peers = [week._replace(label="the release's week", command=release)] if release else []
         plain, *costs = in_turn([week, *jobs, *peers], repeats)
@@ -71,8 +70,8 @@ def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> I
             yield "the week / the release's", f"{plain.wall_s / costs[-1].wall_s:.2f}", ""
     if "screener" in rows:  # apart, or Linux would count its memory into the later jobs' peaks
         with ProcessPoolExecutor(1, get_context("spawn")) as apart:
-            call_s = apart.submit(screener_s).result()
-        yield "a Screener's call / the week", f"{call_s / plain.wall_s:.4f}", "at most 0.01"
+            weeks = apart.submit(screener_weeks, week, repeats).result()
+        yield "a Screener's call / the week", f"{weeks:.4f}", "at most 0.01"
     if "astroz" in rows:
         yield against_astroz(WHOLE, 7, plain.wall_s, "at least 45")
     for row, catalog, days in [("astroz-day", WHOLE, 1), ("astroz-2026", SHELLS, 7)]:
@@ -114,8 +113,11 @@ def by_probability(rows: list[str], repeats: int) -> Iterator[Line]:
         yield "--screen-pc=1e-6 / the 2026 week", f"{cost.wall_s / plain.wall_s:.2f}", "at most 5"
 
 
-def screener_s() -> float:
-    """One ephemeris that has been read, of a week at 60 s in the crowded shell near 700 km."""
+def screener_weeks(week: Job, repeats: int) -> float:
+    """One ephemeris that has been read, of a week at 60 s in the crowded shell near 700 km.
+
+    Runs of calls take turns with the week, so that both meet the machine in the same state.
+    """
     import orbsieve
 
     warnings.simplefilter("ignore", orbsieve.OrbsieveWarning)
@@ -124,15 +126,15 @@ def screener_s() -> float:
     round_ones = catalog.elements.filter(catalog.elements["eccentricity"] < 0.002)
     id = round_ones["id"][(round_ones["mean_motion_rev_day"] - 14.57).abs().arg_min()]
     plan = orbsieve.read_catalog(orbsieve.write_ephemeris(catalog, id, "plan.oem", start, 7))
-    times_s = [time.perf_counter()]
     screener = orbsieve.Screener(catalog, start, 7)
-    for _ in range(101):
-        times_s.append(time.perf_counter())
-        result = screener.screen(plan)
-    prepare_s, _, *calls_s = (b - a for a, b in pairwise(times_s))
-    call_s = statistics.median(calls_s)
-    print(f"Screener: {prepare_s:.2f} s to prepare, {1e3 * call_s:.1f} ms a call: {result}")
-    return call_s
+    result, calls_s, weeks_s = screener.screen(plan), [], []
+    warm(week)
+    for _ in range(repeats):
+        weeks_s.append(week.run().wall_s)
+        calls_s += timeit.repeat(lambda: screener.screen(plan), "gc.enable()", number=1, repeat=50)
+    call_s, week_s = statistics.median(calls_s), statistics.median(weeks_s)
+    print(f"Screener: {1e3 * call_s:.1f} ms a call, beside a week of {week_s:.2f} s: {result}")
+    return call_s / week_s
 
 
 def first_run(release: tuple[str, ...] | None) -> Line:
