@@ -13,7 +13,7 @@ from catalogs import WHOLE
 
 from orbsieve import read_catalog
 from orbsieve.paths.fit import fit_arcs
-from orbsieve.support.times import DAY_S, Window
+from orbsieve.support.times import DAY_S, Slice, Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -25,7 +25,7 @@ if __name__ == "__main__":
         trajectories = Trajectories.of(catalog, Window(catalog.default_start(), 7))
         for day in (0, 6):
             with ThreadPoolExecutor() as pool:
-                arcs = fit_arcs(trajectories, day * DAY_S, (day + 1) * DAY_S, pool)
+                arcs = fit_arcs(trajectories, [Slice(day * DAY_S, (day + 1) * DAY_S)], pool)
             shares = [
                 share_of_bounds(trajectories, arcs.take(some), np.linspace(0, 1, 1001)).max(axis=0)
                 for some in np.array_split(np.arange(len(arcs)), len(arcs) // 100 + 1)

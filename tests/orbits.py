@@ -10,7 +10,7 @@ from orbsieve.catalog.model import ELEMENTS, Catalog
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arc
-from orbsieve.support.times import DAY_S, Window
+from orbsieve.support.times import DAY_S, Slice, Window
 from orbsieve.trajectory.trajectories import Trajectories
 
 EPOCH = datetime(2025, 3, 1, tzinfo=UTC)
@@ -59,7 +59,7 @@ def mixed_catalog(seed, count):
 def fitted(catalog, days=1.0):
     trajectories = Trajectories.of(catalog, Window(EPOCH, days))
     with ThreadPoolExecutor(1) as pool:
-        return trajectories, fit_arcs(trajectories, 0.0, days * DAY_S, pool)
+        return trajectories, fit_arcs(trajectories, [Slice(0.0, days * DAY_S)], pool)
 
 
 def positions_km(trajectories, objects, times_s):

@@ -11,7 +11,7 @@ from orbsieve.catalog.read import read_catalog
 from orbsieve.filters.occupancy import shells_km
 from orbsieve.paths.fit import fit_arcs
 from orbsieve.paths.model import Arc
-from orbsieve.support.times import DAY_S, Window, to_us
+from orbsieve.support.times import DAY_S, Slice, Window, to_us
 from orbsieve.trajectory.trajectories import Trajectories
 
 DENSE = np.linspace(0, 1, 701)
@@ -35,7 +35,7 @@ def test_bounds_hold_on_a_real_catalogue_a_week_from_its_epoch(data):
     window = Window(datetime(2025, 4, 22, tzinfo=UTC), 1)
     trajectories = Trajectories.of(catalog, window)
     with ThreadPoolExecutor(1) as pool:
-        arcs = fit_arcs(trajectories, 0.0, DAY_S, pool)
+        arcs = fit_arcs(trajectories, [Slice(0.0, DAY_S)], pool)
     assert share_of_bounds(trajectories, arcs, DENSE[::10]).max() < 1
 
 

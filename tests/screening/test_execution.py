@@ -10,15 +10,16 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from cluster import FatalJob, die_after_two_slices, running_cluster
-from orbits import EPOCH
+from orbits import EPOCH, mixed_catalog
 from scene import COUNT, scene, write_scene
 
 from orbsieve.catalog.model import Catalog
 from orbsieve.catalog.synthetic import DEFAULT_EPOCH, synthetic_catalog
 from orbsieve.cli.main import run
-from orbsieve.screening import chain
+from orbsieve.screening import chain, execution
 from orbsieve.screening.execution import STEPS_PER_SLICE, Execution, run_slices
 from orbsieve.screening.job import Job, Plan, summed
+from orbsieve.screening.pipeline import find_conjunctions
 from orbsieve.screening.volumes.region import Volumes
 from orbsieve.support.errors import OptionError
 from orbsieve.support.tasks import connect
@@ -36,7 +37,8 @@ def job():
 
 @pytest.fixture(scope="module")
 def expected(job):
-    found = plain(run_slices(job, Execution(threads=1)))
+    with patch.object(execution, "_FEW_SPANS", 0):
+        found = plain(run_slices(job, Execution(threads=1)))
     assert all(len(encounters) > 50 for encounters, _ in found)
     return found
 
@@ -71,6 +73,24 @@ def resume(job, folder, **options):
 @pytest.fixture
 def small_tasks(monkeypatch):
     monkeypatch.setattr(chain, "_PAIRS_PER_TASK", 1000)
+    monkeypatch.setattr(execution, "_FEW_SPANS", 0)
+
+
+@pytest.mark.parametrize(("seed", "days"), [(1, 2.0), (2, 3.3), (3, 7.0)])
+@pytest.mark.parametrize("primaries", [None, 9])
+def test_slices_taken_as_one_give_the_same_bits(seed, days, primaries, monkeypatch):
+    for catalog, threshold_km in (mixed_catalog(seed, 150), 300), (scene(), 5):
+        primary = primaries and np.arange(len(catalog)) % primaries == 0
+        job = Job(Trajectories.of(catalog, Window(EPOCH, days)), threshold_km, primary=primary)
+        found = []
+        for few in (0, 10**6):
+            monkeypatch.setattr(execution, "_FEW_SPANS", few)
+            with patch.object(chain, "plan_slice", wraps=chain.plan_slice) as planned:
+                encounters, funnel = find_conjunctions(job)
+            assert (planned.call_count == 1) == bool(few)
+            found.append((encounters.tolist(), funnel))
+        assert len(found[0][0]) > 10
+        assert found[0] == found[1]
 
 
 def test_threads_and_tasks_change_nothing_and_progress_is_fine(job, expected, small_tasks):

@@ -67,7 +67,8 @@ def _lifetimes() -> None:
 
 
 def _fit() -> None:
-    fit_spans(_no_motion(), 0.0, np.empty(0, np.int64), np.empty((0, 2)))
+    none = np.empty(0, np.int64)
+    fit_spans(_no_motion(), np.zeros(1), none, none, np.empty((0, 2)))
 
 
 def _states() -> None:
@@ -87,7 +88,8 @@ def _volume() -> None:
 
 def _filters() -> None:
     """Two arcs that claim nothing."""
-    arcs = Arcs(0.0, np.arange(2), np.zeros((2, 2)), np.full((FIELDS, 2), np.nan, np.float32))
+    table = np.full((FIELDS, 2), np.nan, np.float32)
+    arcs = Arcs(np.zeros(1), np.zeros(2, np.int64), np.arange(2), np.zeros((2, 2)), table)
     shells_km(arcs)
     tables = Tables.of(arcs, 1.0)
     list(passages(tables, tables, np.array([[0, 1, 2]]), Counter()))

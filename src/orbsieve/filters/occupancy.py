@@ -13,6 +13,7 @@ from orbsieve.paths.model import Arcs, amplitude, arc_at, whole_shape
 from orbsieve.support.arrays import Floats, Ints, Singles
 
 _FEW_STRIPS = 4  # of pairs in all, which are not worth arranging
+_FARTHEST_KM = 1e7  # shells that reach beyond it all overlap there
 
 
 def shells_km(arcs: Arcs) -> tuple[Floats, Floats]:
@@ -28,6 +29,11 @@ def _fill_shells(table: Singles, least_km: Floats, greatest_km: Floats) -> None:
         shape = whole_shape(arc_at(table, k))
         least_km[k] = 1 / (shape.inverse_p + amplitude(shape))
         greatest_km[k] = 1 / max(shape.inverse_p - amplitude(shape), 0.0)
+
+
+def by_slice(radii_km: Floats, slices: Ints) -> Floats:
+    """On one scale, where each slice's shells lie above those of the one before and meet none."""
+    return np.asarray(radii_km.clip(-_FARTHEST_KM, _FARTHEST_KM) + 4 * _FARTHEST_KM * slices)
 
 
 def overlaps_within(least_km: Floats, top_km: Floats, group: range) -> Ints:

@@ -5,8 +5,8 @@ until its parts do. That is all it takes to cover re-entries, manoeuvres and ope
 """
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from orbsieve.paths.model import FIELDS, LEAST_RADIUS_KM, Arc, Arcs
 from orbsieve.paths.regression import Samples, fit_arc, new_samples
 from orbsieve.paths.sampling import choose_times
 from orbsieve.support.arrays import Floats, Ints, Singles
+from orbsieve.support.times import Slice
 from orbsieve.trajectory.motion import Motion, is_tabulated, sample_positions, sample_scratch, state
 from orbsieve.trajectory.trajectories import Trajectories
 
@@ -29,38 +30,39 @@ _SHORTEST_S = 120.0
 _SPANS_PER_TASK = 2048
 
 
-def fit_arcs(trajectories: Trajectories, start_s: float, end_s: float, pool: Executor) -> Arcs:
-    """Arcs that cover every object wherever it exists in a stretch of at most a day."""
-    spans = trajectories.spans
-    bounds_s = np.column_stack([spans["start_s"], spans["end_s"]]).clip(start_s, end_s)
-    present = bounds_s[:, 0] < bounds_s[:, 1]
-    objects, bounds_s = spans["object"][present].astype(np.int64), bounds_s[present]
+def fit_arcs(trajectories: Trajectories, slices: Sequence[Slice], pool: Executor) -> Arcs:
+    """Arcs that cover every object wherever it exists in these slices, each of at most a day."""
+    spans, motion = trajectories.spans, trajectories.motion
+    starts_s, ends_s = np.array(slices, float).T
+    from_s = np.maximum(spans["start_s"], starts_s[:, None])
+    to_s = np.minimum(spans["end_s"], ends_s[:, None])
+    numbers, rows = np.nonzero(present := from_s < to_s)
+    objects, origins_s = spans["object"][rows].astype(np.int64), 0.5 * (starts_s + ends_s)
+    bounds_s = np.column_stack([from_s[present], to_s[present]])
 
-    origin_s = 0.5 * (start_s + end_s)
-    tasks = [slice(k, k + _SPANS_PER_TASK) for k in range(0, max(len(objects), 1), _SPANS_PER_TASK)]
-    fit = partial(fit_spans, trajectories.motion, origin_s)
-    parts = list(pool.map(lambda rows: fit(objects[rows], bounds_s[rows]), tasks))
-    return Arcs(
-        origin_s,
-        np.concatenate([part.object for part in parts]),
-        np.concatenate([part.bounds_s for part in parts]),
-        np.ascontiguousarray(np.concatenate([part.table for part in parts], axis=1)),
-    )
+    def fit(first: int) -> Arcs:
+        some = slice(first, first + _SPANS_PER_TASK)
+        return fit_spans(motion, origins_s, numbers[some], objects[some], bounds_s[some])
+
+    return Arcs.joined(list(pool.map(fit, range(0, max(len(rows), 1), _SPANS_PER_TASK))))
 
 
-def fit_spans(motion: Motion, origin_s: float, objects: Ints, spans_s: Floats) -> Arcs:
-    """For a row of (start, end) for each object, on this thread."""
+def fit_spans(
+    motion: Motion, origins_s: Floats, slices: Ints, objects: Ints, spans_s: Floats
+) -> Arcs:
+    """For a slice and a row of (start, end) for each object, on this thread."""
     samples, scratch = new_samples(), sample_scratch()
 
     def allocate(room: int) -> tuple[Ints, Floats, Singles]:
         return np.empty(room, np.int64), np.empty((room, 2)), np.empty((FIELDS, room), np.float32)
 
-    (owners, bounds_s, table), count = with_room(
+    (rows, bounds_s, table), count = with_room(
         2 * len(objects) + 512,
         allocate,
-        lambda out: _fit(motion, objects, spans_s, origin_s, samples, scratch, *out),
+        lambda out: _fit(motion, objects, spans_s, origins_s[slices], samples, scratch, *out),
     )
-    return Arcs(origin_s, owners[:count], bounds_s[:count], table[:, :count])
+    rows = rows[:count]
+    return Arcs(origins_s, slices[rows], objects[rows], bounds_s[:count], table[:, :count])
 
 
 @compiled
@@ -68,10 +70,10 @@ def _fit(
     motion: Motion,
     objects: Ints,
     spans_s: Floats,
-    origin_s: float,
+    origins_s: Floats,
     samples: Samples,
     scratch: Floats,
-    owners: Ints,
+    rows: Ints,
     bounds_s: Floats,
     table: Singles,
 ) -> int:
@@ -87,13 +89,13 @@ def _fit(
                 guess, start_s, end_s, is_tabulated(motion, index), samples.times_s
             )
             sample_positions(motion, index, samples.times_s[:taken], samples.positions_km, scratch)
-            arc = fit_arc(samples, taken, guess, origin_s)
+            arc = fit_arc(samples, taken, guess, origins_s[row])
             if not _tight(arc) and end_s - start_s > _SHORTEST_S:
                 part, parts = 2 * part, 2 * parts
                 continue
 
-            if count < len(owners):
-                owners[count], bounds_s[count, 0], bounds_s[count, 1] = index, start_s, end_s
+            if count < len(rows):
+                rows[count], bounds_s[count, 0], bounds_s[count, 1] = row, start_s, end_s
                 for field, value in enumerate(arc if _usable(arc) else _anywhere(arc)):
                     table[field, count] = value
             count += 1

@@ -14,8 +14,11 @@ measured in the arc's plane. Throughout the arc, the model claims that
 The errors also carry the rounding of the single-precision kernels that use the model.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from orbsieve.kernels.float32 import HALF, length
 from orbsieve.kernels.jit import kernel
@@ -64,19 +67,37 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """Many arcs, about one origin of time. An object may have several, or none."""
+    """Many arcs, of one slice or of several. An object may have several in a slice, or none."""
 
-    origin_s: float  # from the window's start, as `bounds_s`
+    origins_s: Floats  # by slice: its middle, from which its arcs count time
+    slice: Ints
     object: Ints
-    bounds_s: Floats  # [arc, (start, end)], exact
+    bounds_s: Floats  # [arc, (start, end)], exact and from the window's start
     table: Singles  # [field of Arc, arc]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Arcs"]) -> "Arcs":
+        """Of parts that have the same `origins_s`."""
+        return cls(
+            parts[0].origins_s,
+            np.concatenate([part.slice for part in parts]),
+            np.concatenate([part.object for part in parts]),
+            np.concatenate([part.bounds_s for part in parts]),
+            np.ascontiguousarray(np.concatenate([part.table for part in parts], axis=1)),
+        )
 
     def __len__(self) -> int:
         return len(self.object)
 
+    @property
+    def origin_s(self) -> float:
+        """Of the only slice."""
+        (origin_s,) = self.origins_s
+        return float(origin_s)
+
     def take(self, indices: Ints) -> "Arcs":
-        table = self.table.take(indices, axis=1)
-        return Arcs(self.origin_s, self.object[indices], self.bounds_s[indices], table)
+        labels = self.slice[indices], self.object[indices], self.bounds_s[indices]
+        return Arcs(self.origins_s, *labels, self.table.take(indices, axis=1))
 
 
 @kernel

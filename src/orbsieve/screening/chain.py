@@ -12,6 +12,7 @@ from orbsieve.filters.chain.passages import Tables, passages
 from orbsieve.filters.chain.reach import widen
 from orbsieve.filters.occupancy import (
     batches,
+    by_slice,
     count_pairs,
     overlaps_between,
     overlaps_within,
@@ -31,9 +32,11 @@ _USUAL_THRESHOLD_KM = 20.0  # past it, tasks shrink so that each finds a modest 
 
 
 def plan_slice(job: Job, span: Slice, pool: Executor) -> Plan:
-    arcs = fit_arcs(job.trajectories, span.start_s, span.end_s, pool)
+    """The span may be several of the window's slices, each of which still has its own arcs."""
+    slices = job.trajectories.window.slices_within(span)
+    arcs = fit_arcs(job.trajectories, slices, pool)
     order, widened, radial_km, rows, pairs = _occupancy(job, arcs)
-    chain = _Chain(job, widened, radial_km, Tables.of(widened, 0.5 * (span.end_s - span.start_s)))
+    chain = _Chain(job, widened, radial_km, Tables.of(widened, job.trajectories.window.slice_s / 2))
     work: Callable[[Ints], Pieces] = chain.screen
     if region := job.open_region:
         finder = region.finder(job.trajectories, arcs.take(order), widened.object)
@@ -52,18 +55,21 @@ def _occupancy(job: Job, arcs: Arcs) -> tuple[Ints, Arcs, Floats, Ints, int]:
     """
     least_km, greatest_km = shells_km(arcs)
     reach = job.reach(arcs, least_km)
-    floor_km, top_km = least_km - reach.radial_km, greatest_km + reach.radial_km
+    floor_km = by_slice(least_km - reach.radial_km, arcs.slice)
+    top_km = by_slice(greatest_km + reach.radial_km, arcs.slice)
     primary = np.ones(len(arcs), bool) if job.primary is None else job.primary[arcs.object]
-    order = np.argsort(floor_km)
+    order = np.argsort(floor_km, kind="stable")  # which of a pair comes first shows in the last bit
     order = np.concatenate([order[primary[order]], order[~primary[order]]])
     floor_km, top_km = floor_km[order], top_km[order]
 
     fleet = range(int(primary.sum()))
     others = range(fleet.stop, len(arcs))
-    rows, pairs = overlaps_between(floor_km, top_km, fleet, others), len(fleet) * len(others)
+    count = partial(np.bincount, minlength=len(arcs.origins_s))
+    own, rest = count(arcs.slice[primary]), count(arcs.slice[~primary])
+    rows, pairs = overlaps_between(floor_km, top_km, fleet, others), int(own @ rest)
     if job.within_fleet or job.primary is None:
         rows = np.concatenate([rows, overlaps_within(floor_km, top_km, fleet)])
-        pairs += len(fleet) * (len(fleet) - 1) // 2
+        pairs += int(own @ (own - 1)) // 2
     radial_km = np.where(reach.along, np.inf, reach.radial_km + np.zeros(len(arcs)))
     return order, widen(arcs, least_km, reach).take(order), radial_km[order], rows, pairs
 
@@ -115,8 +121,9 @@ class _Chain:
         arcs, one, other = self.arcs, left["first"], left["second"]
         candidates = np.empty(len(left), CANDIDATE)
         candidates["first"], candidates["second"] = arcs.object[one], arcs.object[other]
-        start_s = left["start_s"].astype(np.float64) + (arcs.origin_s - TIME_FLOOR_S)
-        end_s = left["end_s"].astype(np.float64) + (arcs.origin_s + TIME_FLOOR_S)
+        origins_s = arcs.origins_s[arcs.slice[one]]
+        start_s = left["start_s"] + (origins_s - TIME_FLOOR_S)
+        end_s = left["end_s"] + (origins_s + TIME_FLOOR_S)
         starts_s, ends_s = arcs.bounds_s.T
         candidates["start_s"] = np.maximum(start_s, np.maximum(starts_s[one], starts_s[other]))
         candidates["end_s"] = np.minimum(end_s, np.minimum(ends_s[one], ends_s[other]))

@@ -29,6 +29,7 @@ from orbsieve.support.times import Slice
 _TASK = "Screening"
 STEPS_PER_SLICE = 100
 _TASKS_AHEAD_PER_THREAD = 4  # enough to last while the caller works on a batch of findings
+_FEW_SPANS = 1000  # counted once in each slice
 _SHARES_PER_SLOT = 2  # so that a slow worker holds up the others for less than its whole part
 _ENCOUNTERS_PER_SHARE = 2_000_000  # 80 MB to send
 
@@ -59,7 +60,7 @@ class _Part(NamedTuple):
 
 def run_slices(job: Job, execution: Execution) -> Iterator[tuple[Slice, Findings]]:
     """The encounters of each slice, cut off at its ends: some at a time, as they are found."""
-    slices, store = job.trajectories.window.slices, None
+    slices, store = _slices(job, execution), None
     missing, steps = set(slices), dict.fromkeys(slices, 0)
 
     def advance(span: Slice, share: float) -> None:
@@ -89,6 +90,17 @@ def run_slices(job: Job, execution: Execution) -> Iterator[tuple[Slice, Findings
                 store.save(span, Findings(by_time(chained([whole, settled])), funnel))
             yield span, Findings(settled, Counter())
         advance(span, share)
+
+
+def _slices(job: Job, execution: Execution) -> list[Slice]:
+    """The window's; but a few objects take them as one, since starting each is most of the work.
+
+    That finds the same bits, unless a region's encounters are followed to the ends of slices.
+    """
+    window, is_sphere = job.trajectories.window, job.method == "chain" and not job.region
+    is_few = len(job.trajectories.spans) * len(window.slices) <= _FEW_SPANS
+    is_plain = execution.client is None and not execution.checkpoint
+    return [Slice(0.0, window.duration_s)] if is_few and is_sphere and is_plain else window.slices
 
 
 def screen_slice(job: Job, span: Slice, threads: int | None = None) -> Findings:

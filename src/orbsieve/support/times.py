@@ -110,8 +110,14 @@ class Window:
         return self.start + timedelta(seconds=float(time_s))
 
     @property
+    def slice_s(self) -> float:
+        return self.duration_s / math.ceil(self.days)
+
+    def slices_within(self, span: Slice) -> list[Slice]:
+        return [each for each in self.slices if span.start_s <= each.start_s < span.end_s]
+
+    @property
     def slices(self) -> list[Slice]:
         """Equal parts of at most a day: shorter ones repeat the sieve, longer ones blunt it."""
-        count = math.ceil(self.days)
-        edges_s = [number * (self.duration_s / count) for number in range(count)]
+        edges_s = [number * self.slice_s for number in range(math.ceil(self.days))]
         return [Slice(*ends_s) for ends_s in pairwise([*edges_s, self.duration_s])]

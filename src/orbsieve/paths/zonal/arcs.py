@@ -78,4 +78,5 @@ def _arcs(
     for name, values in fields.items():
         table[Arc._fields.index(name)] = values
     bounds_s = np.broadcast_to([middle_s - half_s, middle_s + half_s], (len(orbits), 2))
-    return Arcs(middle_s, np.arange(len(orbits)), bounds_s, table)
+    objects = np.arange(len(orbits))
+    return Arcs(np.array([middle_s]), np.zeros_like(objects), objects, bounds_s, table)

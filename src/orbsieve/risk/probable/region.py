@@ -91,7 +91,7 @@ class Probable:
         lives_s = _lives_s(trajectories.spans, arcs)
         return _Finder(
             sift.Tables(
-                by_arc, sides_of(arcs, envelope.bodies), float(arcs.origin_s), envelope, self.limit
+                by_arc, sides_of(arcs, envelope.bodies), arcs.origin_s, envelope, self.limit
             ),
             partial(Task, trajectories.motion, envelope, lives_s, self.limit, self.threshold_km),
         )
