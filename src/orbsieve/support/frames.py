@@ -1,7 +1,7 @@
 """Plain operations on tables, without Polars' query engine.
 
 The engine hands each query to its threads, which costs a fifth of a millisecond however few the
-rows are. A `Screener` works on tables of a dozen rows, and would spend half its time on that.
+rows are. A `Screener` works on tables of a dozen rows, and would spend much of its time on that.
 """
 
 from collections.abc import Mapping

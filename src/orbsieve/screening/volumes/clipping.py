@@ -23,7 +23,6 @@ from orbsieve.kernels.vectors import (
     state_vectors,
     subtract,
 )
-from orbsieve.screening.job import chained
 from orbsieve.screening.volumes.touching import WALKS, Quartic, Walks, set_path, start, touches
 from orbsieve.support.arrays import Floats, Records
 from orbsieve.trajectory.motion import Motion, Request, answer, evaluate_pairs
@@ -31,7 +30,7 @@ from orbsieve.trajectory.motion import Motion, Request, answer, evaluate_pairs
 _TOLERANCE = 1e-4  # of the least half-axis, on the bound; smooth motion errs a thousandth of that
 _TOLERANCE_KM = 1e-6, 1e-4  # its range: above the rounding of a position, and up to the search's
 _LONGEST_S = 320.0  # a sixteenth of the shortest orbit
-_SHORTEST_S = 1e-5  # where the halving ends at a jump
+_SHORTEST_S = 1e-5  # where the shortening ends at a jump
 _NODES = 5
 _PER_BATCH = 2048  # encounters, whose first samples stay in the processor's cache
 
@@ -47,7 +46,7 @@ class _Pair(NamedTuple):
 
 def clip(motion: Motion, half_axes_km: Floats, is_box: bool, encounters: Records) -> Records:
     """The encounters that enter either object's volume, from the first entry to the last exit."""
-    clipped, room = chained([encounters]), np.empty(1, WALKS)
+    clipped, room = encounters.copy(), np.empty(1, WALKS)
     request = Request.of(np.zeros(2 * _NODES, np.int64), np.zeros((2 * _NODES, 1)))
     for first in range(0, max(len(clipped), 1), _PER_BATCH):
         some = clipped[first : first + _PER_BATCH]
@@ -81,11 +80,7 @@ def _clip(
 
 @routine
 def _march(
-    motion: Motion,
-    pair: _Pair,
-    from_s: float,
-    to_s: float,
-    has_states: np.bool_ | bool,
+    motion: Motion, pair: _Pair, from_s: float, to_s: float, has_states: np.bool_ | bool
 ) -> tuple[float, float]:
     """On the way forward or back: the first time inside, and the last if one piece shows both."""
     least_km = min(_least_half_axis_km(pair, 0), _least_half_axis_km(pair, 1))
