@@ -81,7 +81,7 @@ def measure(rows: list[str], release: tuple[str, ...] | None, repeats: int) -> I
     if {"learning", "screen-pc"} & set(rows):
         yield from by_probability(rows, repeats)
     if "first-run" in rows:
-        yield first_run(release)
+        yield first_run(release, repeats)
     if "275k" in rows:
         yield from large(275_000, 1, "under 1", release)
     if "1m" in rows:
@@ -137,15 +137,18 @@ def screener_weeks(week: Job, repeats: int) -> float:
     return call_s / week_s
 
 
-def first_run(release: tuple[str, ...] | None) -> Line:
+def first_run(release: tuple[str, ...] | None, repeats: int) -> Line:
     """One day with an empty cache, but with the bytecode that an installation has."""
     own = window(WHOLE, 1)._replace(label="first run")
     jobs = [own, *([own._replace(label="the release's", command=release)] if release else [])]
-    costs = []
-    for job in jobs:
+
+    def cold_s(job: Job) -> float:
         warm(job)
         with tempfile.TemporaryDirectory() as empty:
-            costs.append(show(job.label, job.run(ORBSIEVE_CACHE=empty)).wall_s)
+            return show(job.label, job.run(ORBSIEVE_CACHE=empty)).wall_s
+
+    rounds = [list(map(cold_s, jobs)) for _ in range(repeats)]
+    costs = list(map(statistics.median, zip(*rounds, strict=True)))
     show("--help", run(*ORBSIEVE, "--help"))
     figure = f"{costs[0] / costs[1]:.2f}" if release else "needs --release"
     return "first run / the release's", figure, "at most 0.5"
@@ -171,7 +174,7 @@ if __name__ == "__main__":
     known = "week", *TABLE, *FURTHER
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(known))
     parser.add_argument("--release", type=shlex.split, help="an earlier release's command, in full")
-    parser.add_argument("--repeats", type=int, default=3, help="of the week and the jobs beside it")
+    parser.add_argument("--repeats", type=int, default=3, help="of all but the longest jobs")
     given = parser.parse_args()
     if unknown := set(given.rows) - set(known):
         parser.error(f"no such row: {', '.join(unknown)}")

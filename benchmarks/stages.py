@@ -37,9 +37,9 @@ def time_calls(stage: str, owner: object, name: str) -> None:
     """By the calling thread's clock, so that stages which overlap are told apart."""
     function: Callable[..., Any] = getattr(owner, name)
 
-    def timed(*arguments: Any) -> Any:
+    def timed(*arguments: Any, **named: Any) -> Any:
         began = time.thread_time_ns()
-        result = function(*arguments)
+        result = function(*arguments, **named)
         spent[stage] += time.thread_time_ns() - began
         return result
 

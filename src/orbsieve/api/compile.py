@@ -4,6 +4,7 @@ Numba compiles one function at a time in a process, so the work is dealt out to 
 own, which leave their machine code in the cache. What one of them fails to do is done on first use.
 """
 
+import gc
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -80,6 +81,9 @@ def _compile(names: Sequence[str], threads: int | None) -> None:
             with suppress(OSError):
                 helpers.append(running.enter_context(subprocess.Popen(command, **silent)))
                 running.callback(helpers[-1].kill)  # on Ctrl-C
+        if gc.isenabled():  # as in the helpers
+            gc.disable()
+            running.callback(gc.enable)
         for name in own:
             rehearse(name)
         for helper in helpers:

@@ -26,7 +26,9 @@ from orbsieve.paths.fit import fit_spans
 from orbsieve.paths.model import FIELDS, Arcs
 from orbsieve.screening.events import fill_geometry
 from orbsieve.screening.job import ENCOUNTER
-from orbsieve.screening.search import CANDIDATE, search
+from orbsieve.screening.recording import Found
+from orbsieve.screening.search import CANDIDATE
+from orbsieve.screening.stepping import step_through
 from orbsieve.support.notes import log
 from orbsieve.support.times import Window, parse_instant
 from orbsieve.trajectory.lifetimes import find_lifetimes
@@ -63,7 +65,10 @@ def _no_motion() -> Motion:
 
 
 def _lifetimes() -> None:
-    find_lifetimes(_no_motion().propagator, ELEMENTS.to_frame(), _WINDOW)
+    """Of a geosynchronous orbit, whose resonance has a kernel of its own."""
+    sets = orbsieve.synthetic_catalog(1).elements.with_columns(mean_motion_rev_day=1.0)
+    propagator = build_propagator(sets, _WINDOW.start_us, 0.0, _WINDOW.duration_s)
+    find_lifetimes(propagator, sets, _WINDOW)
 
 
 def _fit() -> None:
@@ -77,7 +82,9 @@ def _states() -> None:
 
 
 def _search() -> None:
-    search(_no_motion(), np.empty(0, CANDIDATE), 1.0)
+    """Without the states, which another process may be compiling."""
+    candidates, states = np.empty(0, CANDIDATE), np.empty((0, 2, 3, 6))
+    step_through(_no_motion(), candidates, np.empty((0, 3)), states, True, False, Found.empty(0))
 
 
 def _volume() -> None:
@@ -127,13 +134,13 @@ def _path_filter() -> None:
 
 
 REHEARSALS = {
+    "filters": Rehearsal(_filters, "filters.chain.narrowing:narrow", 5),
+    "search": Rehearsal(_search, "screening.stepping:step_through", 4),
     "lifetimes": Rehearsal(_lifetimes, "trajectory.lifetimes:_find_limits", 3),
     "states": Rehearsal(_states, "screening.events:fill_geometry", 2),
     "fit": Rehearsal(_fit, "paths.fit:_fit", 4),
-    "filters": Rehearsal(_filters, "filters.chain.narrowing:narrow", 5),
-    "search": Rehearsal(_search, "screening.stepping:step_through", 4),
     "volume": Rehearsal(_volume, "screening.volumes.clipping:_clip", 2),
-    "pc": Rehearsal(_pc, "risk.pc3d.probability:_fill", 10),
+    "pc": Rehearsal(_pc, "risk.pc3d.probability:_fill", 7),
     "minima": Rehearsal(lambda: _screen(uncertainty=(0.1, 1, 0.1)), "risk.minima:_find", 6),
     "sweep": Rehearsal(lambda: _screen(method="sweep"), "screening.grid:_close_pairs", 8),
     "ephemerides": Rehearsal(_ephemerides, "trajectory.tables.hermite:_fit", 10),
@@ -142,8 +149,8 @@ REHEARSALS = {
         lambda: orbsieve.moid(_twins(), 1, 3, days=0.1), "study.distance:least_distance_km", 3
     ),
 }
-CORE = "lifetimes", "states", "fit", "filters", "search", "volume", "pc"
-"""Those that can all run at once. The search needs the states, and so comes well after them."""
+CORE = "filters", "search", "lifetimes", "states", "fit", "volume", "pc"
+"""Those that can all run at once. The first share is the longer, as it starts the sooner."""
 
 if __name__ == "__main__":
     gc.disable()  # compiling makes a great many objects, nearly all of which last

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbsieve.kernels.jit import kernel, routine
 from orbsieve.kernels.vectors import norm
+from orbsieve.screening.job import ENCOUNTER
 from orbsieve.screening.parabola import (
     Parabola,
     distance_km,
@@ -25,6 +26,10 @@ class Found(NamedTuple):
     encounters: Records
     sources: Ints  # the candidate of each
     doubts: Records
+
+    @classmethod
+    def empty(cls, room: int) -> "Found":
+        return cls(np.empty(room, ENCOUNTER), np.empty(room, np.int64), np.empty(room, DOUBT))
 
 
 @kernel

@@ -7,7 +7,7 @@ doubt. A second look finds that, as an encounter within the least distance that 
 import numpy as np
 
 from orbsieve.kernels.jit import with_room
-from orbsieve.screening.job import ENCOUNTER, chained
+from orbsieve.screening.job import chained
 from orbsieve.screening.recording import DOUBT, Found
 from orbsieve.screening.stepping import LONGEST_S, step_through
 from orbsieve.support.arrays import Floats, Ints, Records
@@ -82,7 +82,7 @@ def _look(
         states = evaluate_pairs(motion, some, times_s)
         (encounters, sources, doubts), count = with_room(
             len(some) + 1024,
-            lambda n: Found(np.empty(n, ENCOUNTER), np.empty(n, np.int64), np.empty(n, DOUBT)),
+            Found.empty,
             lambda found: step_through(motion, some, limits, states, is_first, roughly, found),
         )
         return Found(encounters[:count], sources[:count] + first, doubts[:count])
