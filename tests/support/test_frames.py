@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from orbsieve.support.frames import beside, blanks, distinct, rows_at, sorted_by
+from orbsieve.support.frames import beside, blanks, distinct, rows_at
 
 FRAME = pl.DataFrame({"n": range(6), "word": list("abcabc")})
 
@@ -15,11 +15,9 @@ def test_rows_come_as_polars_gives_them(rows):
 
 
 @pytest.mark.parametrize("count", [0, 50, 5000])
-def test_few_and_many_rows_sort_and_thin_alike(count):
-    one, two = np.random.default_rng(count).integers(0, 9, (2, count))
-    frame = pl.DataFrame({"one": one, "two": two}).with_row_index()
-    assert sorted_by(frame, one, two).equals(frame.sort("one", "two", "index"))
-    assert distinct(frame["one"]) == frame["one"].unique(maintain_order=True).to_list()
+def test_few_and_many_values_thin_alike(count):
+    values = pl.Series(np.random.default_rng(count).integers(0, 9, count))
+    assert distinct(values) == values.unique(maintain_order=True).to_list()
 
 
 def test_a_column_is_added_or_replaced_in_its_place():

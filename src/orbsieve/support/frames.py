@@ -13,7 +13,7 @@ import polars as pl
 
 from orbsieve.support.arrays import Bools, Ints
 
-_FEW = 1000  # rows, up to which NumPy or Python is done sooner
+_FEW = 1000  # values, up to which Python is done sooner
 
 
 def rows_at(frame: pl.DataFrame, rows: Ints | Bools) -> pl.DataFrame:
@@ -24,13 +24,6 @@ def rows_at(frame: pl.DataFrame, rows: Ints | Bools) -> pl.DataFrame:
     if places[-1] - places[0] == len(places) - 1 and (np.diff(places) == 1).all():
         return frame.slice(int(places[0]), len(places))
     return frame.filter(rows) if rows.dtype == bool else frame[places]
-
-
-def sorted_by(frame: pl.DataFrame, *keys: Ints) -> pl.DataFrame:
-    """Rows that tie keep their order."""
-    if len(frame) <= _FEW:
-        return rows_at(frame, np.lexsort(keys[::-1]))
-    return frame.sort([pl.lit(pl.Series(key)) for key in keys], maintain_order=True)
 
 
 def distinct(values: pl.Series) -> list[Any]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import polars as pl
 
 from orbsieve.api.screening.selection import EventSelection
@@ -13,8 +12,7 @@ from orbsieve.api.screening.size import FRAME_BYTES, check_memory
 from orbsieve.output.sorted_rows import SortedRows
 from orbsieve.risk.levels import count_levels, with_levels
 from orbsieve.risk.stacks import Stacks, merged, speaking_rows
-from orbsieve.support.frames import rows_at, sorted_by
-from orbsieve.support.times import column_us
+from orbsieve.support.frames import rows_at
 
 _INDICES = "index_1", "index_2"
 
@@ -79,6 +77,5 @@ class EventTable:
 
 def _arrange(selection: EventSelection, events: pl.DataFrame) -> pl.DataFrame:
     """Events at one instant come in the order of their objects, however they were found."""
-    one, two = (events[name].to_numpy() for name in _INDICES)
-    pairs = np.minimum(one, two) << 32 | np.maximum(one, two)
-    return selection.apply(sorted_by(events, column_us(events["tca"]), pairs))
+    ties = pl.min_horizontal(_INDICES), pl.max_horizontal(_INDICES)
+    return selection.apply(events.sort("tca", *ties))

@@ -13,7 +13,6 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from orbsieve.support.arrays import Bools, Ints
-from orbsieve.support.frames import sorted_by
 from orbsieve.support.times import HOUR_US, column_us
 
 FOREVER_US = 2**61  # beyond any time, yet safe to add to
@@ -104,8 +103,9 @@ class Timeline(NamedTuple):
 
 def by_id_and_epoch(sets: pl.DataFrame) -> pl.DataFrame:
     """Those that tie keep their order."""
-    ids = sets["id"].to_numpy()
-    return sets if (np.diff(ids) > 0).all() else sorted_by(sets, ids, column_us(sets["epoch"]))
+    if (np.diff(sets["id"].to_numpy()) > 0).all():
+        return sets
+    return sets.sort("id", "epoch", maintain_order=True)
 
 
 def newest_sets(sets: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
