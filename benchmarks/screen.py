@@ -2,7 +2,7 @@
 
     python benchmarks/screen.py [ROW ...] [--release COMMAND] [--repeats N]
 
-With no row it gives the table of docs/performance.md, in about fifteen minutes on two cores.
+With no row it gives the table of docs/performance.md, in about twenty minutes on two cores.
 `astroz` needs `pip install astroz`. Nothing else should be running.
 """
 
