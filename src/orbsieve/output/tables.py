@@ -16,6 +16,7 @@ import polars.selectors as cs
 from orbsieve.output.time_text import as_text
 from orbsieve.support.errors import OptionError
 from orbsieve.support.files import check_writable, is_stream, replacing
+from orbsieve.support.frames import blank
 from orbsieve.support.tasks import map_ahead, thread_pool
 from orbsieve.support.times import iso
 
@@ -125,7 +126,7 @@ def _for_csv(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _cells(column: pl.Series) -> pl.Series:
     if column.null_count() == len(column):
-        return pl.Series(column.name, dtype=pl.Null).clear(len(column))  # the quickest to write
+        return blank(pl.Null(), len(column)).alias(column.name)  # the quickest to write
     if column.dtype == pl.Datetime:
         return as_text(column)
     if column.dtype == pl.String and _has_formula(column):

@@ -24,7 +24,7 @@ from orbsieve.paths.regression import TIME_FLOOR_S
 from orbsieve.screening.encounters import merge, pair_keys
 from orbsieve.screening.job import Finder, Job, Pieces, Plan, chained
 from orbsieve.screening.search import CANDIDATE, search_each
-from orbsieve.support.arrays import Floats, Ints, Records
+from orbsieve.support.arrays import Floats, Ints, Records, is_among
 from orbsieve.support.times import Slice
 
 _PAIRS_PER_TASK = 12_000_000
@@ -104,8 +104,7 @@ class _Chain:
         encounters = merge(chained(found))
         if not any(map(len, cut)):
             return Pieces(encounters, encounters[:0], funnel)
-        keys, cut_keys = pair_keys(encounters), np.sort(pair_keys(chained(cut)))
-        unsettled = cut_keys.take(np.searchsorted(cut_keys, keys), mode="clip") == keys
+        unsettled = is_among(pair_keys(encounters), np.sort(pair_keys(chained(cut))))
         return Pieces(encounters.compress(~unsettled), encounters.compress(unsettled), funnel)
 
     def find_minima(self, finder: Finder, rows: Ints) -> Pieces:

@@ -36,7 +36,7 @@ from orbsieve.trajectory.motion import Motion
 LONGEST_S = 640.0  # an eighth of the shortest orbit
 _SHORTEST_S = 1e-3  # where the halving ends at a jump, of which SGP4 has a few
 _ROUGHLY = 1e-3  # of the threshold: the error of a piece, if an encounter's ends do not matter
-_ROUGHLY_S = 0.5  # and of its closest approach
+_ROUGHLY_S = 0.5  # the error of a brisk pass's closest approach
 _SLIP = 12  # of that approach along the path, in errors: see `_is_brisk`
 
 

@@ -39,9 +39,13 @@ def beside(frame: pl.DataFrame, **columns: pl.Series) -> pl.DataFrame:
     return frame.hstack([values.alias(name) for name, values in columns.items()])
 
 
+def blank(dtype: pl.DataType, count: int) -> pl.Series:
+    """A column of so many nulls."""
+    return _null(dtype).new_from_index(0, count)
+
+
 def blanks(schema: Mapping[str, pl.DataType], count: int) -> dict[str, pl.Series]:
-    """Columns of so many nulls."""
-    return {name: _null(dtype).new_from_index(0, count) for name, dtype in schema.items()}
+    return {name: blank(dtype, count) for name, dtype in schema.items()}
 
 
 @cache

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from orbsieve.support.arrays import Bools, Ints
+from orbsieve.support.arrays import Bools, Ints, is_among
 
 DESIGNATOR_PATTERN = "^[0-9]{4}-[0-9]{3}[A-Z]{1,3}$"
 PLACEHOLDER_DESIGNATOR = "^(0000|9999|[0-9]{4}-(000|999))"
@@ -25,9 +25,7 @@ def is_designator(text: str) -> bool:
 
 
 def is_placeholder(numbers: Ints) -> Bools:
-    return np.asarray(
-        _PLACEHOLDERS.take(np.searchsorted(_PLACEHOLDERS, numbers), mode="clip") == numbers
-    )
+    return is_among(numbers, _PLACEHOLDERS)
 
 
 @lru_cache(maxsize=2**16)

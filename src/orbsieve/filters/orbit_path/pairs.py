@@ -23,7 +23,6 @@ from orbsieve.paths.zonal.extent import occupancy_km
 from orbsieve.paths.zonal.theory import ZonalOrbits
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.progress import Progress, silent
-from orbsieve.support.times import Slice
 from orbsieve.trajectory.trajectories import Trajectories
 
 NO_TRAJECTORY = "no trajectory for some of the window"
@@ -104,8 +103,8 @@ def fitted_filter(
     legs, owners = trajectories.overlapping()  # a screening may move a change of set
     legs = replace(legs, spans=legs.spans[~lacking[owners[legs.spans["object"]]]])
     slices, least_km, greatest_km = [], np.full(count, np.inf), np.full(count, -np.inf)
-    for start_s, end_s in window.slices:
-        arcs = fit_arcs(legs, [Slice(start_s, end_s)], pool)
+    for span in window.slices:
+        arcs = fit_arcs(legs, [span], pool)
         arcs = replace(arcs, object=owners[arcs.object])
         floors_km, ceilings_km = shells_km(arcs)
         np.minimum.at(least_km, arcs.object, floors_km)
