@@ -8,7 +8,7 @@ import pytest
 
 import orbsieve
 from orbsieve import Catalog, OptionError
-from orbsieve.api.rankings import ranks_of_later_passes
+from orbsieve.api.rankings import SAME_PASS, ranks_of_later_passes
 from orbsieve.catalog.elements.write import write_catalog
 from orbsieve.cli.main import run
 
@@ -28,6 +28,26 @@ def test_a_learned_model_is_calibrated_where_the_typical_one_is_not():
     assert found.passes["ranking"].to_list() == ["closest", "typical", "learned"]
     assert (found.passes["caught"] <= found.passes["later_passes"]).all()
     assert "not the truth" in found.summary["warnings"][0]
+
+
+@pytest.mark.filterwarnings("ignore::orbsieve.OrbsieveWarning")
+def test_the_real_forecast_that_the_docs_give(data):
+    """The counts are the last row of the table there; they may fall by chance, but not far."""
+    history = orbsieve.read_catalog(data / "catalogs" / "history-2026-07.3le.gz")
+    known = Catalog.of(history.element_sets).as_of("2026-07-15T04:00")
+    window = {"start": "2026-07-18T12:00", "days": 0.25, "exclude_slow": True}
+    later = orbsieve.screen(data / "catalogs" / "2026-07-18.3le", threshold_km=1, **window).events
+
+    def caught(**options):
+        listed = orbsieve.screen(Catalog.of(known.elements), top=400, **window, **options).events
+        both = later.join(listed, ["id_1", "id_2"])
+        return ((both["tca"] - both["tca_right"]).abs() < SAME_PASS).sum()
+
+    ranking = {"screen_pc": 1e-6, "hbr_m": 10, "sort": "probability"}
+    assert len(later) == 200
+    assert caught(sort="distance") == 5
+    assert caught(uncertainty="typical", **ranking) >= 20
+    assert caught(uncertainty=orbsieve.learn_uncertainty(known), **ranking) >= 33
 
 
 def test_a_forecast_that_comes_true_catches_its_passes():

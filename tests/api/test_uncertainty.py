@@ -158,7 +158,7 @@ def test_the_command_writes_a_file_that_gives_the_same_errors(history, tmp_path)
     write_catalog(Catalog(history.select(*range(1, 200)).element_sets), sets := tmp_path / "h.csv")
     path = tmp_path / "model.json"
     assert run(["uncertainty", str(sets), "-o", str(path)]) == 0
-    assert json.loads(path.read_text())["format_version"] == 1
+    assert json.loads(path.read_text())["format_version"] == 2
     direct = sigmas(history, [1, 2, 300], LATER, orbsieve.learn_uncertainty(sets))
     np.testing.assert_array_equal(sigmas(history, [1, 2, 300], LATER, str(path)), direct)
 
@@ -167,10 +167,15 @@ def test_the_command_writes_a_file_that_gives_the_same_errors(history, tmp_path)
     ("change", "cause"),
     [
         ({"format": "other"}, "not an uncertainty model"),
-        ({"format_version": 2}, "format version 2"),
+        ({"format_version": 3}, "format version 3"),
         ({"classes": []}, "'classes' is missing or damaged"),
-        ({"objects": [["1", True, 1, 1, -1, 1, 1]]}, "'objects'"),
-        ({"objects": [["1", True, 1, 1, None, 1, 1]]}, "'objects'"),
+        ({"objects": [["1", True, 1, 1, -1, 1, 1, None, None]]}, "'objects'"),
+        ({"objects": [["1", True, 1, 1, None, 1, 1, None, None]]}, "'objects'"),
+        ({"objects": [["1", True, 1, 1, 1, 1, 1, 15.1, None]]}, "'objects'"),
+        ({"objects": [["1", True, 1, 1, 1, 1, 1, 15.1, -2]]}, "'objects'"),
+        ({"objects": [["1", True, 1, 1, 1, 1, 1]]}, "'objects'"),
+        ({"format_version": 1}, "'objects'"),
+        ({"format_version": 1, "objects": [7]}, "'objects'"),
         ({"floor_km": [0, 1, 1]}, "'floor_km'"),
         ({"basis": None}, "'basis'"),
     ],

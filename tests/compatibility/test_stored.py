@@ -144,3 +144,11 @@ def test_a_cached_path_is_used(monkeypatch):
     monkeypatch.setattr(heyoka, "__version__", folder.name.split("-")[1].removeprefix("heyoka"))
     paths = PathCache.open(Window(parse_instant("2026-01-01"), 1.0))
     assert paths.load(np.arange(6.0)).ravel().tolist() == list(range(12))
+
+
+def test_a_model_of_version_1_gives_the_errors_that_it_gave():
+    path = Path(__file__).with_name("model-version-1.json")
+    history = orbsieve.synthetic_history(20, 3)
+    found = orbsieve.covariances(history, [1, 2, 3], "2026-01-03", uncertainty=path)
+    then = [[0.13955, 27.82233, 0.07475], [0.12296, 19.5851, 0.07132], [0.22137, 1.03604, 0.02783]]
+    np.testing.assert_allclose(np.sqrt(found.diagonal(axis1=1, axis2=2)[:, :3]), then, atol=1e-5)

@@ -34,7 +34,8 @@ def learn_uncertainty(
     """Learn each object's radial, in-track and cross-track errors from its element sets.
 
     Each set is compared with the later ones of its object. An object with little history borrows
-    from those of like orbit, drag and behaviour, and they from the `typical` table.
+    from those of like orbit, drag and behaviour, and they from the `typical` table. If a fleet
+    keeps its stations, each set's in-track error follows from how far it strays from its own.
 
     Args:
         history: A `Catalog`, or anything that `read_catalog` takes, such as a folder of daily

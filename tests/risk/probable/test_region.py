@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import keepers
 import numpy as np
 import polars as pl
 import pytest
@@ -82,6 +83,15 @@ def test_with_radii_of_every_size_and_changes_of_set():
     radii = dict(enumerate(10 ** np.random.default_rng(0).uniform(1, 2.5, 1200), 1))
     options = {"uncertainty": model, "radii": radii, "start": "2025-12-31T02:00"}
     assert len(same_as_a_wide_sphere(history, 1e-9, 60, **options)) > 5
+
+
+@pytest.mark.parametrize("start", ["2025-12-30T18:00", START])
+def test_with_sets_that_stray_from_their_stations(start):
+    history = keepers.history(keepers.slots(250, 3))
+    model = orbsieve.learn_uncertainty(history)
+    assert model.objects["wander_km"].count() > 200
+    found = same_as_a_wide_sphere(history, 1e-7, start=start, uncertainty=model, hbr_m=40)
+    assert len(found) > 30
 
 
 @pytest.mark.parametrize("uncertainty", [None, "socrates"])

@@ -44,7 +44,7 @@ def command(
     model.write(output)
     if len(flags := model.objects["manoeuvres"]):
         terminal.note(
-            f"{flags.sum():,} of the objects manoeuvre, and {flags.null_count():,} were seen too "
-            "little to tell."
+            f"{flags.sum():,} of the objects manoeuvre, {model.objects['wander_km'].count():,} of "
+            f"them to keep a station; {flags.null_count():,} were seen too little to tell."
         )
     terminal.note(f"Wrote {output}; use it with `orbsieve screen --uncertainty`.")

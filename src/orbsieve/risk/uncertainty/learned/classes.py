@@ -19,6 +19,8 @@ from orbsieve.trajectory.sgp4.orbit import Epoch, orbit_terms
 AGES_DAYS = np.array([0.4, 1.0, 2.0, 3.0, 5.0, 8.0, 13.0])
 _LOG_AGES = np.log(AGES_DAYS)
 POWERS = np.array([1.0, 1.0, 2.0, 1.0, 1.0])  # of the age, by component, where nothing is known
+ONE_SIGMA = 0.6827
+LEAST_OBJECTS = 5  # for a class to be learned
 
 # A stored model names its classes by these numbers, so a change to them needs a new file version.
 TRAITS = REGIME, SHAPE, DRAG, HEIGHT, INCLINATION, BEHAVIOUR = range(6)

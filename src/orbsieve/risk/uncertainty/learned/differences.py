@@ -70,8 +70,22 @@ class History:
         """For each set, the row of its object's first."""
         return np.searchsorted(self.objects, self.objects)
 
+    @property
+    def newest(self) -> Ints:
+        """For each object, the row of its last set."""
+        return np.flatnonzero(np.diff(self.objects, append=-1))
+
     def ages_days(self, earlier: Ints, later: Ints) -> Floats:
         return (self.epochs_us[later] - self.epochs_us[earlier]) / DAY_US
+
+    def faded(self, values: Floats, memory_days: float) -> Floats:
+        """By set: the sum of its object's `[set, column]` so far, in which older ones fade."""
+        ranks, running = np.arange(len(self)) - self.firsts, values.copy()
+        for rank in range(1, ranks.max() + 1):
+            rows = np.flatnonzero(ranks == rank)
+            fading = np.exp(-self.ages_days(rows - 1, rows) / memory_days)
+            running[rows] += fading[:, None] * running[rows - 1]
+        return running
 
     def nearest(self, rows: Ints, offset_days: float) -> Ints:
         """For each row, that of its object's set whose epoch is nearest to so many days on."""

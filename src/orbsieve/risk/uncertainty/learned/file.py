@@ -12,12 +12,13 @@ from orbsieve.risk.uncertainty.learned import classes
 from orbsieve.risk.uncertainty.learned.classes import AGES_DAYS, TRAIT_NAMES, Table
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
 from orbsieve.risk.uncertainty.learned.model import GREATEST_KM, OBJECTS, Basis, LearnedUncertainty
+from orbsieve.risk.uncertainty.learned.stations import STATIONS
 from orbsieve.support.errors import InputError
 from orbsieve.support.files import replacing
 from orbsieve.support.text import read_text
 from orbsieve.support.times import iso, parse_instant
 
-FORMAT, VERSION = "orbsieve-uncertainty", 1
+FORMAT, VERSION = "orbsieve-uncertainty", 2
 TYPICAL, LEARNED = "typical", "learned"
 TYPICAL_PATH = Path(__file__).with_name("typical.json")
 DECIMALS = 2  # of a logarithm: 1%
@@ -67,10 +68,11 @@ def read_model(path: Path, name: str = LEARNED) -> LearnedUncertainty:
         data = None
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"not an uncertainty model; {advice}", source)
-    if (version := data.get("format_version")) != VERSION:
-        cause = f"the model has format version {version!r}, and this orbsieve reads {VERSION}"
+    if (version := data.get("format_version")) not in (1, VERSION):
+        cause = f"the model has format version {version!r}, and this orbsieve reads up to {VERSION}"
         raise InputError(f"{cause}; upgrade orbsieve, or learn the model again", source)
-    parts = {"classes": _table, "objects": _objects, "basis": _basis, "floor_km": _floor}
+    objects = _objects_without_stations if version == 1 else _objects
+    parts = {"classes": _table, "objects": objects, "basis": _basis, "floor_km": _floor}
     found: list[Any] = []
     for key, read in parts.items():
         try:
@@ -110,7 +112,16 @@ def _objects(rows: Any) -> pl.DataFrame:
     factors = objects.select(COMPONENTS).to_numpy()
     _require(((factors > 0) & (factors < np.exp(_GREATEST_LOG))).all())
     _require(objects["identity"].drop_nulls().n_unique() == len(objects))
+    kept = objects.select(STATIONS.names()).to_numpy()
+    kept = kept[~np.isnan(kept).all(axis=1)]
+    _require(((kept >= 0) & (kept < np.exp(_GREATEST_LOG))).all())
     return objects
+
+
+def _objects_without_stations(rows: Any) -> pl.DataFrame:
+    """Of version 1."""
+    _require(isinstance(rows, list))
+    return _objects([[*row, None, None] for row in rows])
 
 
 def _basis(given: Any) -> Basis:

@@ -5,34 +5,38 @@ is fitted as a forecast: each difference is paired with what the object had show
 of its two sets. How far that record can be trusted, and the classes' last terms, follow from that.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 
 from orbsieve.catalog.model import Catalog, indices_of
 from orbsieve.risk.uncertainty.learned import classes
-from orbsieve.risk.uncertainty.learned.classes import AGES_DAYS, Level, Table, at_ages, class_codes
+from orbsieve.risk.uncertainty.learned.classes import (
+    AGES_DAYS,
+    LEAST_OBJECTS,
+    ONE_SIGMA,
+    Level,
+    Table,
+    class_codes,
+)
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS, History
 from orbsieve.risk.uncertainty.learned.file import DECIMALS, LEARNED, TYPICAL
 from orbsieve.risk.uncertainty.learned.manoeuvres import behaviours
 from orbsieve.risk.uncertainty.learned.model import OBJECTS, Basis, LearnedUncertainty
+from orbsieve.risk.uncertainty.learned.pairs import GREATEST_AGE_DAYS, Pairs
+from orbsieve.risk.uncertainty.learned.stations import stations
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.errors import InputError
 from orbsieve.support.times import from_us
 
-ONE_SIGMA = 0.6827
 FLOOR_KM = (0.02, 0.1, 0.02)  # about what debris sets that are hours apart differ by
 RECENT_DAYS = 60  # of a history; the atmosphere and the fleets change
 SETS_PER_OBJECT = 40  # the newest, after thinning
 THINNED_TO = "8h"
-LEAST_AGE_DAYS, GREATEST_AGE_DAYS = 0.15, 18.0
 PAIRS_FOR_CLASSES = 300_000  # more would move no quantile
 
-RESOLUTION_KM = np.array([0.001, 0.001, 0.005, 0.001, 0.001])  # keeps a logarithm from −∞
 MEAN_LOG = -0.6  # of the size of an error in sigmas; −0.64 for a Gaussian
 OUTLIER = 3.0  # in that logarithm: a difference counts as at most 20 times the usual
-LEAST_OBJECTS, PRIOR_OBJECTS = 5, 5.0  # a class of the second size counts half against a wider one
+PRIOR_OBJECTS = 5.0  # a class of this size counts half against a wider one
 MEMORIES = ((5.0, 1.0), (0.7, 0.3))  # the days in which a set fades, and the class's weight in sets
 RIDGE = 300.0  # towards the long memory counting as it is, and the short one not at all
 
@@ -41,22 +45,6 @@ _NO_HISTORY = (
     f"{GREATEST_AGE_DAYS:g} days apart; `orbsieve fetch --history DIR` builds one, and "
     "`--uncertainty typical` needs none"
 )
-
-
-class _Pairs(NamedTuple):
-    earlier: Ints
-    later: Ints
-    objects: Ints
-    knots: Ints  # the nearest of `AGES_DAYS`
-    ages_days: Floats
-    logs: Floats  # of the size of each component
-
-    def take(self, rows: Ints) -> "_Pairs":
-        return _Pairs._make(column[rows] for column in self)
-
-    def excess(self, table: Table, traits: Ints) -> Floats:
-        curves, kinds = table.curves(traits)
-        return self.logs - at_ages(curves, kinds[self.earlier], self.ages_days)
 
 
 def recent_sets(sets: pl.DataFrame) -> pl.DataFrame:
@@ -81,7 +69,7 @@ def learn(
     if catalog.element_sets.is_empty():
         raise InputError(_NO_HISTORY)
     history = History.of(recent_sets(catalog.element_sets))
-    pairs, traits = _pairs(history, threads), classes.traits_of_sets(history.sets)
+    pairs, traits = Pairs.of(history, threads), classes.traits_of_sets(history.sets)
     if not len(pairs.later):
         raise InputError(_NO_HISTORY)
     some = np.random.default_rng(0).permutation(len(pairs.later))[:PAIRS_FOR_CLASSES]
@@ -96,7 +84,7 @@ def learn(
         factors = _factors(records, traits, sample, excess)
         excess -= factors[sample.earlier]
         table = table.plus(_class_terms(sample, excess, traits, classes.BY_BEHAVIOUR))
-        objects = _objects(catalog, history, traits[:, classes.BEHAVIOUR], factors)
+        objects = _objects(catalog, history, traits, factors, stations(history, pairs, traits))
     basis = Basis(
         from_us(int(history.epochs_us.min())),
         from_us(int(history.epochs_us.max())),
@@ -109,33 +97,19 @@ def learn(
     return LearnedUncertainty(LEARNED if prior else TYPICAL, table, objects, basis, floor_km)
 
 
-def _objects(catalog: Catalog, history: History, shown: Ints, factors: Floats) -> pl.DataFrame:
+def _objects(
+    catalog: Catalog, history: History, traits: Ints, factors: Floats, kept: pl.DataFrame
+) -> pl.DataFrame:
     """As of each object's last set."""
-    newest = np.flatnonzero(np.diff(history.objects, append=-1))
+    newest = history.newest
     indices = indices_of(catalog.ids, history.sets["id"].to_numpy()[newest])
-    behaviour = pl.Series(shown[newest]).replace(classes.ANY, None)
+    behaviour = pl.Series(traits[newest, classes.BEHAVIOUR]).replace(classes.ANY, None)
     columns = [pl.Series(column).exp().round_sig_figs(3) for column in factors[newest].T]
-    known = [catalog.identities.gather(indices), behaviour == classes.MANOEUVRING, *columns]
+    known = [catalog.identities.gather(indices), behaviour == classes.MANOEUVRING, *columns, *kept]
     return pl.DataFrame(dict(zip(OBJECTS, known, strict=True)), OBJECTS)
 
 
-def _pairs(history: History, threads: int | None) -> _Pairs:
-    """Each set with the earlier one that is nearest to each of the tabulated ages."""
-    rows = np.arange(len(history))
-    earlier = np.column_stack([history.nearest(rows, -age_days) for age_days in AGES_DAYS])
-    ages_days = history.ages_days(earlier, rows[:, None])
-    is_new = np.diff(earlier, axis=1, prepend=-1) != 0
-    later, column = np.nonzero(
-        is_new & (ages_days > LEAST_AGE_DAYS) & (ages_days < GREATEST_AGE_DAYS)
-    )
-    earlier, ages_days = earlier[later, column], ages_days[later, column]
-    logs = np.log(np.abs(history.components(earlier, later, threads)) + RESOLUTION_KM)
-    knots = np.digitize(ages_days, np.sqrt(AGES_DAYS[1:] * AGES_DAYS[:-1]))
-    pairs = _Pairs(earlier, later, history.objects[later], knots, ages_days, logs)
-    return pairs.take(np.flatnonzero(np.isfinite(logs).all(axis=1)))
-
-
-def _class_terms(pairs: _Pairs, excess: Floats, traits: Ints, levels: tuple[Level, ...]) -> Table:
+def _class_terms(pairs: Pairs, excess: Floats, traits: Ints, levels: tuple[Level, ...]) -> Table:
     """Level by level: a term for all ages, which also serves those not seen, then one for each."""
     table, excess = Table.empty(), excess.copy()
     for level in levels:
@@ -167,24 +141,20 @@ def _quantiles(groups: Ints, count: int, objects: Ints, excess: Floats) -> Float
     return terms
 
 
-def _records(history: History, pairs: _Pairs, excess: Floats) -> Floats:
+def _records(history: History, pairs: Pairs, excess: Floats) -> Floats:
     """By set: its object's mean excess over its class so far, for each memory and component."""
     counts = np.bincount(pairs.later, minlength=len(history))
     tamed = (excess - MEAN_LOG).clip(-OUTLIER, OUTLIER)
     sums = [np.bincount(pairs.later, column, len(history)) for column in tamed.T]
     own = np.column_stack([*sums, counts]) / np.maximum(counts, 1)[:, None]  # the last is a weight
-    ranks, records = np.arange(len(history)) - history.firsts, []
+    records = []
     for memory_days, class_weight in MEMORIES:
-        running = own.copy()
-        for rank in range(1, ranks.max() + 1):
-            rows = np.flatnonzero(ranks == rank)
-            fading = np.exp(-history.ages_days(rows - 1, rows) / memory_days)
-            running[rows] += fading[:, None] * running[rows - 1]
+        running = history.faded(own, memory_days)
         records.append(running[:, :-1] / (running[:, -1:] + class_weight))
     return np.hstack(records)
 
 
-def _factors(records: Floats, traits: Ints, pairs: _Pairs, excess: Floats) -> Floats:
+def _factors(records: Floats, traits: Ints, pairs: Pairs, excess: Floats) -> Floats:
     """By set: the excess that its record foretells, by ridge regression among objects like it."""
     plain = np.eye(records.shape[1], len(COMPONENTS))
     groups = class_codes(traits, (classes.REGIME, classes.SHAPE, classes.BEHAVIOUR))

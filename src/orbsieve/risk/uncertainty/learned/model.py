@@ -18,11 +18,17 @@ from orbsieve.risk.uncertainty.learned import classes
 from orbsieve.risk.uncertainty.learned.classes import ANY, MANOEUVRING, Table, at_ages
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
+from orbsieve.risk.uncertainty.learned.stations import STATIONS, hold_stations, strays_of_sets
 from orbsieve.support.arrays import Floats, Ints
 from orbsieve.support.times import DAY_US, to_us
 
 OBJECTS = pl.Schema(
-    {"identity": pl.String(), "manoeuvres": pl.Boolean(), **dict.fromkeys(COMPONENTS, pl.Float64())}
+    {
+        "identity": pl.String(),
+        "manoeuvres": pl.Boolean(),
+        **dict.fromkeys(COMPONENTS, pl.Float64()),
+        **STATIONS,
+    }
 )
 GREATEST_KM = np.array([500.0, 500.0, 10_000.0, 500.0, 500.0])  # beyond them a sigma says nothing
 # Of each radial variance, the share that the other lends. Differences can be three times smaller
@@ -42,6 +48,15 @@ class Basis(NamedTuple):
     greatest_age_days: float
 
 
+class _Sources(NamedTuple):
+    """The element sets that are in force at some times, and after them the ephemerides."""
+
+    places: Ints  # among them, of each object and time
+    elements: pl.DataFrame
+    traits: Ints
+    own: Ints  # the rows in a model's `objects`
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LearnedUncertainty:
     """The errors of element sets by class and by object, for `uncertainty=` anywhere.
@@ -49,7 +64,9 @@ class LearnedUncertainty:
     Attributes:
         objects: A row for each object of the history: its `identity` (as a rule its catalogue
             number), whether it `manoeuvres` (null if it was seen too little), and the factors by
-            which its five sigmas exceed those of its class.
+            which its five sigmas exceed those of its class. If it keeps a station,
+            `station_rev_day` is that rate, from node to node, and `wander_km` is its in-track
+            sigma about it at a set's epoch.
         basis: The epochs and the numbers of objects, sets and differences that it rests on.
         floor_km: The least radial, in-track and cross-track sigmas.
 
@@ -96,31 +113,16 @@ class LearnedUncertainty:
 
     def sigmas_km(self, catalog: Catalog, indices: Ints, times_us: Ints) -> Floats:
         """The `COMPONENTS`, along a new last axis."""
-        rows = catalog.sets_at(indices, times_us)
-        # An ephemeris gets its class's errors: its object's own were those of element sets.
-        records = np.where(rows >= 0, rows, len(catalog.element_sets) + indices)
-        used = np.zeros(len(catalog.element_sets) + len(catalog), bool)
-        used[records] = True
-        places = (np.cumsum(used) - 1)[records]
-        owners = np.empty(used.sum(), np.int64)
-        owners[places] = indices
-        sets, tabulated = np.split(used, [len(catalog.element_sets)])
-        traits = classes.traits_of_sets(catalog.element_sets.filter(sets))
-        own = self._rows_of(catalog, owners[: len(traits)])
-        traits[:, classes.BEHAVIOUR] = self._behaviours[own]
-        followed = np.flatnonzero(tabulated) - len(catalog.elements)
-        starts = [catalog.ephemerides[row].segments[:1] for row in followed]
-        states = [start[0].states_teme[0] if start else np.full(6, np.nan) for start in starts]
-        traits = np.vstack([traits, classes.traits_of_states(np.reshape(states, (-1, 6)))])
-        factors = self._log_factors[np.append(own, np.full(len(followed), -1))]
-
+        places, elements, traits, own = self._sources(catalog, indices, times_us)
         curves, kinds = self.table.curves(traits)
         ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
-        logs = at_ages(curves, kinds[places], ages_days)
-        logs += factors.take(places, axis=0)
-        sigmas_km, least_km = np.exp(logs, out=logs), np.repeat(self.floor_km, (2, 1, 2))
-        _finish(sigmas_km.reshape(-1, len(COMPONENTS)), least_km.astype(float))
-        return sigmas_km
+        ages_days, sources = np.broadcast_to(ages_days, places.shape).flatten(), places.ravel()
+        logs = at_ages(curves, kinds[sources], ages_days)
+        logs += self._log_factors[own].take(sources, axis=0)
+        sigmas_km = np.exp(logs, out=logs)
+        hold_stations(sigmas_km, strays_of_sets(elements, self._stations[own]), sources, ages_days)
+        _finish(sigmas_km, np.repeat(self.floor_km, (2, 1, 2)).astype(float))
+        return sigmas_km.reshape(*places.shape, len(COMPONENTS))
 
     def ric(self, sigmas_km: Floats, states_teme: Floats) -> Floats:
         return ric_covariances(sigmas_km, states_teme)
@@ -147,6 +149,30 @@ class LearnedUncertainty:
                 "the errors of their classes"
             )
 
+    def _sources(self, catalog: Catalog, indices: Ints, times_us: Ints) -> _Sources:
+        rows = catalog.sets_at(indices, times_us)
+        records = np.where(rows >= 0, rows, len(catalog.element_sets) + indices)
+        used = np.zeros(len(catalog.element_sets) + len(catalog), bool)
+        used[records] = True
+        places = (np.cumsum(used) - 1)[records]
+        owners = np.empty(used.sum(), np.int64)
+        owners[places] = indices
+        sets, tabulated = np.split(used, [len(catalog.element_sets)])
+        elements = catalog.element_sets.filter(sets)
+        followed = np.flatnonzero(tabulated) - len(catalog.elements)
+        starts = [catalog.ephemerides[row].segments[:1] for row in followed]
+        states = [start[0].states_teme[0] if start else np.full(6, np.nan) for start in starts]
+        traits = np.vstack(
+            [
+                classes.traits_of_sets(elements),
+                classes.traits_of_states(np.reshape(states, (-1, 6))),
+            ]
+        )
+        # An ephemeris gets its class's errors: its object's own were those of element sets.
+        own = np.append(self._rows_of(catalog, owners[: len(elements)]), np.full(len(followed), -1))
+        traits[:, classes.BEHAVIOUR] = self._behaviours[own]
+        return _Sources(places, elements, traits, own)
+
     def _rows_of(self, catalog: Catalog, indices: Ints) -> Ints:
         """In `objects`; −1 for a stranger."""
         wanted = catalog.identities.gather(indices).to_frame("identity")
@@ -159,6 +185,10 @@ class LearnedUncertainty:
         """With a last row for strangers."""
         factors = self.objects.select(COMPONENTS).to_numpy().reshape(-1, len(COMPONENTS))
         return np.asarray(np.log(np.vstack([factors, np.ones(len(COMPONENTS))])))
+
+    @cached_property
+    def _stations(self) -> Floats:
+        return self.objects.select(pl.col(STATIONS.names()).extend_constant(None, 1)).to_numpy()
 
     @cached_property
     def _behaviours(self) -> Ints:
