@@ -13,8 +13,7 @@ import polars as pl
 from orbsieve.earth.constants import EARTH_RADIUS_KM, MU_KM3_S2
 from orbsieve.kernels.jit import compiled
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
-from orbsieve.support.arrays import Floats, Ints
-from orbsieve.trajectory.sgp4.orbit import Epoch, orbit_terms
+from orbsieve.support.arrays import Floats, Ints, Records
 
 AGES_DAYS = np.array([0.4, 1.0, 2.0, 3.0, 5.0, 8.0, 13.0])
 _LOG_AGES = np.log(AGES_DAYS)
@@ -46,13 +45,13 @@ BY_BEHAVIOUR: tuple[Level, ...] = (
 )
 
 
-def traits_of_sets(sets: pl.DataFrame) -> Ints:
-    """`[set, trait]`, with no behaviour."""
+def traits_of_sets(sets: pl.DataFrame, orbits: Records) -> Ints:
+    """`[set, trait]`, with no behaviour, given the sets' SGP4 terms."""
+    axis_km, eccentricity = orbits["axis"] * EARTH_RADIUS_KM, orbits["eccentricity"]
     with np.errstate(all="ignore"):
-        epoch = Epoch.of(sets)
-        axis_km = epoch.axis * EARTH_RADIUS_KM
-        decay_km_day = 2 * 1440 * orbit_terms(epoch, 0)["c1"] * axis_km
-    traits = _traits(axis_km * (1 - epoch.eccentricity), epoch.eccentricity, epoch.inclination)
+        decay_km_day = 2 * 1440 * orbits["c1"] * axis_km
+    inclination = np.radians(sets["inclination_deg"].to_numpy())
+    traits = _traits(axis_km * (1 - eccentricity), eccentricity, inclination)
     traits[:, DRAG] = 1 + np.digitize(np.abs(decay_km_day), _DRAGS_KM_DAY)
     return traits
 
@@ -121,11 +120,10 @@ def at_ages(curves: Floats, kinds: Ints, ages_days: Floats) -> Floats:
     Before the first a sigma stays as it is there: sets that are hours apart rest on the same
     observations, so their difference says little of their error.
     """
-    ages_days = np.broadcast_to(ages_days, kinds.shape)
-    logs = np.log(np.maximum(np.abs(ages_days), AGES_DAYS[0])).reshape(-1)
+    logs = np.log(np.maximum(np.abs(ages_days), AGES_DAYS[0]))
     values = np.empty((len(logs), len(COMPONENTS)))
-    _interpolate(np.ascontiguousarray(curves), kinds.astype(np.int64).reshape(-1), logs, values)
-    return values.reshape(*kinds.shape, len(COMPONENTS))
+    _interpolate(np.ascontiguousarray(curves), kinds.astype(np.int64), logs, values)
+    return values
 
 
 @compiled

@@ -69,7 +69,8 @@ def learn(
     if catalog.element_sets.is_empty():
         raise InputError(_NO_HISTORY)
     history = History.of(recent_sets(catalog.element_sets))
-    pairs, traits = Pairs.of(history, threads), classes.traits_of_sets(history.sets)
+    pairs = Pairs.of(history, threads)
+    traits = classes.traits_of_sets(history.sets, history.propagator.orbits)
     if not len(pairs.later):
         raise InputError(_NO_HISTORY)
     some = np.random.default_rng(0).permutation(len(pairs.later))[:PAIRS_FOR_CLASSES]

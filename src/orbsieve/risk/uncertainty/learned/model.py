@@ -19,8 +19,9 @@ from orbsieve.risk.uncertainty.learned.classes import ANY, MANOEUVRING, Table, a
 from orbsieve.risk.uncertainty.learned.covariance import ric_covariances
 from orbsieve.risk.uncertainty.learned.differences import COMPONENTS
 from orbsieve.risk.uncertainty.learned.stations import STATIONS, hold_stations, strays_of_sets
-from orbsieve.support.arrays import Floats, Ints
+from orbsieve.support.arrays import Floats, Ints, Records
 from orbsieve.support.times import DAY_US, to_us
+from orbsieve.trajectory.sgp4.orbit import Epoch, orbit_terms
 
 OBJECTS = pl.Schema(
     {
@@ -52,7 +53,7 @@ class _Sources(NamedTuple):
     """The element sets that are in force at some times, and after them the ephemerides."""
 
     places: Ints  # among them, of each object and time
-    elements: pl.DataFrame
+    orbits: Records  # the SGP4 terms of the sets
     traits: Ints
     own: Ints  # the rows in a model's `objects`
 
@@ -113,14 +114,14 @@ class LearnedUncertainty:
 
     def sigmas_km(self, catalog: Catalog, indices: Ints, times_us: Ints) -> Floats:
         """The `COMPONENTS`, along a new last axis."""
-        places, elements, traits, own = self._sources(catalog, indices, times_us)
+        places, orbits, traits, own = self._sources(catalog, indices, times_us)
         curves, kinds = self.table.curves(traits)
         ages_days = (times_us - catalog.epochs_at(indices, times_us)) / DAY_US
         ages_days, sources = np.broadcast_to(ages_days, places.shape).flatten(), places.ravel()
         logs = at_ages(curves, kinds[sources], ages_days)
         logs += self._log_factors[own].take(sources, axis=0)
         sigmas_km = np.exp(logs, out=logs)
-        hold_stations(sigmas_km, strays_of_sets(elements, self._stations[own]), sources, ages_days)
+        hold_stations(sigmas_km, strays_of_sets(orbits, self._stations[own]), sources, ages_days)
         _finish(sigmas_km, np.repeat(self.floor_km, (2, 1, 2)).astype(float))
         return sigmas_km.reshape(*places.shape, len(COMPONENTS))
 
@@ -159,19 +160,21 @@ class LearnedUncertainty:
         owners[places] = indices
         sets, tabulated = np.split(used, [len(catalog.element_sets)])
         elements = catalog.element_sets.filter(sets)
+        with np.errstate(all="ignore"):
+            orbits = orbit_terms(Epoch.of(elements), 0)
         followed = np.flatnonzero(tabulated) - len(catalog.elements)
         starts = [catalog.ephemerides[row].segments[:1] for row in followed]
         states = [start[0].states_teme[0] if start else np.full(6, np.nan) for start in starts]
         traits = np.vstack(
             [
-                classes.traits_of_sets(elements),
+                classes.traits_of_sets(elements, orbits),
                 classes.traits_of_states(np.reshape(states, (-1, 6))),
             ]
         )
         # An ephemeris gets its class's errors: its object's own were those of element sets.
         own = np.append(self._rows_of(catalog, owners[: len(elements)]), np.full(len(followed), -1))
         traits[:, classes.BEHAVIOUR] = self._behaviours[own]
-        return _Sources(places, elements, traits, own)
+        return _Sources(places, orbits, traits, own)
 
     def _rows_of(self, catalog: Catalog, indices: Ints) -> Ints:
         """In `objects`; −1 for a stranger."""

@@ -16,7 +16,6 @@ from orbsieve.risk.uncertainty.learned import classes
 from orbsieve.risk.uncertainty.learned.differences import History
 from orbsieve.risk.uncertainty.learned.pairs import Pairs
 from orbsieve.support.arrays import Floats, Ints, Records
-from orbsieve.trajectory.sgp4.orbit import Epoch, orbit_terms
 
 STATIONS = pl.Schema({"station_rev_day": pl.Float64(), "wander_km": pl.Float64()})
 """The kept rate of the argument of latitude, and the in-track sigma about it at a set's epoch."""
@@ -36,7 +35,7 @@ _REV_DAY = 1440 / math.tau  # for one radian a minute
 def stations(history: History, pairs: Pairs, traits: Ints) -> pl.DataFrame:
     """`STATIONS` by object, with nulls for those that keep none.
 
-    A class of manoeuvring objects keeps stations if their lines foretold their later sets better
+    A class of manoeuvring objects keeps stations if their lines foretold their later sets no worse
     than their earlier sets did. An object's own few trials count only where they stand out.
     """
     rates, newest = _line_rates(history), history.newest
@@ -105,12 +104,10 @@ def _strays(orbits: Records, station_rev_day: Floats) -> tuple[Floats, Floats]:
     return np.where(on_station, drift_km_day, np.nan), -axis_km * orbits["lead2"] * 1440**2
 
 
-def strays_of_sets(sets: pl.DataFrame, kept: Floats) -> Floats:
+def strays_of_sets(orbits: Records, kept: Floats) -> Floats:
     """`[row, 3]` for `hold_stations`, from rows of `STATIONS` that begin with those of the sets."""
-    strays, rows = np.full((len(kept), 3), np.nan), np.flatnonzero(~np.isnan(kept[:, 0]))
-    with np.errstate(all="ignore"):
-        orbits = orbit_terms(Epoch.of(sets[rows]), 0)
-    strays[rows] = np.column_stack([*_strays(orbits, kept[rows, 0]), kept[rows, 1]])
+    strays, (rates, wander_km) = np.full((len(kept), 3), np.nan), kept[: len(orbits)].T
+    strays[: len(orbits)] = np.column_stack([*_strays(orbits, rates), wander_km])
     return strays
 
 
